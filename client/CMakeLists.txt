@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
+add_executable(covey ${sources})
+target_include_directories(covey PRIVATE .)
+target_link_libraries(covey PRIVATE covey_common)
+covey_register(covey command cli/command.h)
