@@ -1,0 +1,284 @@
+#include "map/map.h"
+
+#include <assert.h>
+#include <string.h>
+
+#include "base/index.h"
+
+#define DEFAULT_LIMIT ((uint64_t)4 << 30)
+
+struct covey_map {
+    covey_frame frame;
+    int shift;
+    covey_index index;
+    COVEY_ARRAY(covey_block *) blocks;
+    COVEY_ARRAY(const covey_block *) touched;
+    size_t most_blocks;
+    bool full;
+    uint64_t version, digest, changes;
+};
+
+covey_map *covey_map_create(const covey_frame *frame)
+{
+    covey_map *map = covey_alloc(1, sizeof *map);
+    map->frame = *frame;
+    map->shift = covey_frame_shift(frame);
+    map->most_blocks = DEFAULT_LIMIT / sizeof(covey_block);
+    map->version = 1;
+    return map;
+}
+
+static void adopt(covey_map *map, covey_block *block)
+{
+    covey_index_intern(&map->index, covey_cell_key(block->at), map->blocks.count);
+    COVEY_PUSH(map->blocks, block);
+    if (block->version == map->version)
+        COVEY_PUSH(map->touched, block);
+    map->digest += block->digest;
+}
+
+covey_map *covey_map_clone(const covey_map *map)
+{
+    covey_map *clone = covey_map_create(&map->frame);
+    clone->most_blocks = map->most_blocks;
+    clone->version = map->version;
+    COVEY_EACH (block, map->blocks)
+        adopt(clone, covey_copy(*block, 1, sizeof **block));
+    return clone;
+}
+
+void covey_map_destroy(covey_map *map)
+{
+    if (!map)
+        return;
+    COVEY_EACH (block, map->blocks)
+        free(*block);
+    free(map->blocks.items);
+    free(map->touched.items);
+    covey_index_release(&map->index);
+    free(map);
+}
+
+const covey_frame *covey_map_frame(const covey_map *map)
+{
+    return &map->frame;
+}
+
+void covey_map_set_bounds(covey_map *map, covey_span bounds)
+{
+    map->frame.bounds = bounds;
+}
+
+void covey_map_set_limit(covey_map *map, size_t bytes)
+{
+    map->most_blocks = bytes / sizeof(covey_block);
+}
+
+bool covey_map_full(const covey_map *map)
+{
+    return map->full;
+}
+
+size_t covey_map_bytes(const covey_map *map)
+{
+    return map->blocks.count * sizeof(covey_block) + map->index.capacity * sizeof(covey_index_slot);
+}
+
+static covey_block *find(const covey_map *map, covey_cell at)
+{
+    uint32_t position = covey_index_find(&map->index, covey_cell_key(at));
+    return position == COVEY_NONE ? NULL : map->blocks.items[position];
+}
+
+const covey_block *covey_map_find(const covey_map *map, covey_cell at)
+{
+    return find(map, at);
+}
+
+int8_t covey_map_get(const covey_map *map, covey_cell cell)
+{
+    covey_cell brick = covey_cell_parent(cell, map->shift);
+    const covey_block *block = find(map, covey_cell_parent(brick, map->shift));
+    if (!block || !covey_span_contains(map->frame.bounds, cell))
+        return COVEY_UNKNOWN;
+    return block->cells[covey_cell_slot(brick, map->shift)][covey_cell_slot(cell, map->shift)];
+}
+
+/* NULL if the map is full. */
+static covey_block *add_block(covey_map *map, covey_cell at)
+{
+    if (map->blocks.count >= map->most_blocks) {
+        map->full = true;
+        return NULL;
+    }
+    covey_block *block = covey_alloc(1, sizeof *block);
+    block->at = at;
+    adopt(map, block);
+    return block;
+}
+
+static void touch(covey_map *map, covey_block *block)
+{
+    if (block->version == map->version)
+        return;
+    block->previous = block->version;
+    block->version = map->version;
+    memset(block->changed, 0, sizeof block->changed);
+    COVEY_PUSH(map->touched, block);
+}
+
+void covey_map_write(covey_map *map, covey_cell brick, uint64_t mask, const int8_t values[64])
+{
+    covey_cell at = covey_cell_parent(brick, map->shift);
+    covey_block *block = find(map, at);
+    unsigned slot = covey_cell_slot(brick, map->shift);
+    uint64_t changed = 0, known = 0, occupied = 0, digest = 0;
+    COVEY_EACH_BIT (bit, mask & covey_span_mask(map->frame.bounds, brick, map->shift)) {
+        int difference = values[bit] - (block ? block->cells[slot][bit] : COVEY_UNKNOWN);
+        if (!difference)
+            continue;
+        if (!block && !(block = add_block(map, at)))
+            return;
+        block->cells[slot][bit] = values[bit];
+        changed |= (uint64_t)1 << bit;
+        known |= (uint64_t)(values[bit] != 0) << bit;
+        occupied |= (uint64_t)(values[bit] > 0) << bit;
+        digest += (uint64_t)difference * covey_mix(covey_cell_key(covey_cell_child(brick, bit, map->shift)));
+        map->changes++;
+    }
+    if (!changed)
+        return;
+    touch(map, block);
+    block->changed[slot] |= changed;
+    block->known[slot] = (block->known[slot] & ~changed) | known;
+    block->occupied[slot] = (block->occupied[slot] & ~changed) | occupied;
+    block->digest += digest;
+    map->digest += digest;
+}
+
+void covey_map_paint(covey_map *map, covey_cell brick, uint64_t mask, int8_t value)
+{
+    int8_t values[64];
+    memset(values, value, sizeof values);
+    covey_map_write(map, brick, mask, values);
+}
+
+void covey_map_set(covey_map *map, covey_cell cell, int8_t value)
+{
+    covey_map_paint(map, covey_cell_parent(cell, map->shift), (uint64_t)1 << covey_cell_slot(cell, map->shift), value);
+}
+
+void covey_map_fill(covey_map *map, covey_span span, int8_t value)
+{
+    span = covey_span_intersect(span, map->frame.bounds);
+    covey_span bricks = covey_span_parents(span, map->shift);
+    COVEY_EACH_CELL (brick, bricks) {
+        if (map->full)
+            return;
+        covey_map_paint(map, brick, covey_span_mask(span, brick, map->shift), value);
+    }
+}
+
+size_t covey_map_block_count(const covey_map *map)
+{
+    return map->blocks.count;
+}
+
+const covey_block *covey_map_block(const covey_map *map, size_t index)
+{
+    return map->blocks.items[index];
+}
+
+void covey_map_crop(covey_map *map, covey_span blocks)
+{
+    size_t count = map->blocks.count;
+    covey_index_clear(&map->index);
+    map->blocks.count = map->touched.count = 0;
+    map->digest = 0;
+    map->full = false;
+    for (size_t i = 0; i < count; i++) {
+        covey_block *block = map->blocks.items[i];
+        if (covey_span_contains(blocks, block->at))
+            adopt(map, block);
+        else
+            free(block);
+    }
+}
+
+uint64_t covey_map_version(const covey_map *map)
+{
+    return map->version;
+}
+
+void covey_map_begin(covey_map *map, uint64_t version)
+{
+    assert(version >= map->version);
+    if (version > map->version)
+        map->touched.count = 0;
+    map->version = version;
+}
+
+const covey_block *const *covey_map_touched(const covey_map *map, size_t *count)
+{
+    *count = map->touched.count;
+    return map->touched.items;
+}
+
+uint64_t covey_map_changes(const covey_map *map)
+{
+    return map->changes;
+}
+
+uint64_t covey_map_digest(const covey_map *map)
+{
+    return map->digest;
+}
+
+uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks)
+{
+    uint64_t digest = 0;
+    if (covey_span_volume(blocks) > map->blocks.count) {
+        COVEY_EACH (block, map->blocks)
+            digest += covey_span_contains(blocks, (*block)->at) ? (*block)->digest : 0;
+        return digest;
+    }
+    COVEY_EACH_CELL (at, blocks) {
+        const covey_block *block = find(map, at);
+        digest += block ? block->digest : 0;
+    }
+    return digest;
+}
+
+static void count_brick(covey_census *census, const covey_block *block, unsigned slot, int shift)
+{
+    census->occupied += (uint64_t)__builtin_popcountll(block->occupied[slot]);
+    census->free += (uint64_t)__builtin_popcountll(block->known[slot] & ~block->occupied[slot]);
+    covey_cell brick = covey_cell_child(block->at, slot, shift);
+    COVEY_EACH_BIT (bit, block->known[slot] & ~covey_span_mask(census->extent, brick, shift)) {
+        covey_cell cell = covey_cell_child(brick, bit, shift);
+        census->extent = covey_span_join(census->extent, (covey_span){cell, cell});
+    }
+}
+
+covey_census covey_map_census(const covey_map *map)
+{
+    covey_census census = {.extent = COVEY_EMPTY_SPAN};
+    COVEY_EACH (block, map->blocks)
+        for (unsigned slot = 0; slot < 64; slot++)
+            count_brick(&census, *block, slot, map->shift);
+    return census;
+}
+
+static const covey_block all_unknown;
+
+covey_reader covey_map_reader(const covey_map *map)
+{
+    return (covey_reader){map, &all_unknown, {INT32_MAX, 0, 0}, map->shift};
+}
+
+void covey_reader_move(covey_reader *reader, covey_cell at)
+{
+    const covey_block *block = find(reader->map, at);
+    reader->block = block ? block : &all_unknown;
+    reader->at = at;
+}
