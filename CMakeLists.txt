@@ -3,6 +3,7 @@ project(covey VERSION 0.1.0 DESCRIPTION "Exploration planning for teams of robot
 
 option(COVEY_WERROR "Treat warnings as errors" OFF)
 option(COVEY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(COVEY_FUZZ "Build libFuzzer targets, with the sanitizers; needs clang" OFF)
 include(CTest)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -24,7 +25,13 @@ add_link_options(-Wl,--as-needed)
 if(COVEY_WERROR)
   add_compile_options(-Werror)
 endif()
-if(COVEY_SANITIZE)
+if(COVEY_FUZZ)
+  if(NOT CMAKE_C_COMPILER_ID MATCHES Clang)
+    message(FATAL_ERROR "COVEY_FUZZ needs clang: configure a new folder with -DCMAKE_C_COMPILER=clang")
+  endif()
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(COVEY_SANITIZE OR COVEY_FUZZ)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
