@@ -62,7 +62,7 @@ double covey_beam_chances(const covey_beam_cell *cells, size_t count, double *ch
 {
     double reach = 1;
     size_t j = 0;
-    for (; j < count && covey_chance_flush(reach) > 0; j++) {
+    for (; j < count && reach >= COVEY_LEAST_CHANCE; j++) {
         chances[j] = reach * cells[j].occupancy;
         reach *= 1 - cells[j].occupancy;
     }

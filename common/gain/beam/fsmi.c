@@ -70,7 +70,7 @@ double covey_uniform_value(covey_beam *beam, const covey_beam_cell *cells, size_
         passed += cells[k].pass;
     }
     double reach = 1, value = 0;
-    for (size_t j = 0; j < count && covey_chance_flush(reach) > 0; j++) {
+    for (size_t j = 0; j < count && reach >= COVEY_LEAST_CHANCE; j++) {
         value += reach * cells[j].occupancy * (sums[COVEY_MIN(j + band + 1, count)] - sums[j > band ? j - band : 0]);
         reach *= 1 - cells[j].occupancy;
     }

@@ -24,9 +24,11 @@ double *covey_reals_padded(covey_reals *reals, size_t count, int margin);
 double covey_beam_chances(const covey_beam_cell *cells, size_t count, double *chances);
 
 /* Chances this small change no result. Taking them as zero keeps slow subnormal numbers out of the sums. */
+#define COVEY_LEAST_CHANCE 1e-100
+
 static inline double covey_chance_flush(double chance)
 {
-    return chance < 1e-100 ? 0 : chance;
+    return chance < COVEY_LEAST_CHANCE ? 0 : chance;
 }
 
 /* Sum over |d| <= band of kernel[|d|] * centre[d]. */

@@ -30,6 +30,10 @@ typedef struct {
     float learnt[BEAMS]; /* C_k, or 0 past the beam's end */
 } stage;
 
+typedef struct {
+    float occupancy, hit, pass, padding;
+} entry;
+
 /* A packet on its way through the two passes. */
 typedef struct {
     const covey_packet_row *rows;
@@ -40,7 +44,7 @@ typedef struct {
 } job;
 
 struct covey_packet {
-    float occupancy[256], hit[256], pass[256];
+    entry entries[256];
     /* The same for 0, -1, ... -127. A positive cell is the mirror of one of these: 1 - o, with hit and pass swapped. */
     float low_occupancy[128], low_hit[128], low_pass[128];
     COVEY_ARRAY(float) noise;
@@ -58,12 +62,12 @@ static void tabulate_cells(covey_packet *packet, double delta, double prior)
 {
     for (int depth = 0; depth <= -COVEY_FREE; depth++) {
         covey_beam_cell cell = covey_beam_cell_make(covey_cell_occupancy((int8_t)-depth, prior), delta);
-        packet->occupancy[ZERO + depth] = 1 - (float)cell.occupancy;
-        packet->hit[ZERO + depth] = (float)cell.pass;
-        packet->pass[ZERO + depth] = (float)cell.hit;
-        packet->occupancy[ZERO - depth] = packet->low_occupancy[depth] = (float)cell.occupancy;
-        packet->hit[ZERO - depth] = packet->low_hit[depth] = (float)cell.hit;
-        packet->pass[ZERO - depth] = packet->low_pass[depth] = (float)cell.pass;
+        entry low = {(float)cell.occupancy, (float)cell.hit, (float)cell.pass};
+        packet->entries[ZERO + depth] = (entry){1 - low.occupancy, low.pass, low.hit};
+        packet->entries[ZERO - depth] = low;
+        packet->low_occupancy[depth] = low.occupancy;
+        packet->low_hit[depth] = low.hit;
+        packet->low_pass[depth] = low.pass;
     }
 }
 
@@ -134,12 +138,12 @@ static void look_up_portable(const covey_packet *packet, job *work)
         float reach = 1, passed = 0;
         for (int k = 0; k < work->count; k++) {
             bool inside = k < work->lengths[b];
-            int cell = ZERO + (inside ? work->rows[k].cells[b] : COVEY_FREE);
-            float o = reach > LEAST_REACH ? packet->occupancy[cell] : 0;
+            const entry *cell = &packet->entries[ZERO + (inside ? work->rows[k].cells[b] : COVEY_FREE)];
+            float o = reach > LEAST_REACH ? cell->occupancy : 0;
             work->stages[k].reach[b] = reach;
             work->stages[k].chance[b] = reach * o;
-            work->stages[k].learnt[b] = inside ? passed + packet->hit[cell] : 0;
-            passed += packet->pass[cell];
+            work->stages[k].learnt[b] = inside ? passed + cell->hit : 0;
+            passed += cell->pass;
             reach *= 1 - o;
         }
         work->stages[work->count].reach[b] = reach;
@@ -150,21 +154,38 @@ static void look_up_portable(const covey_packet *packet, job *work)
 DEFINE_SECOND_PASS(blur_portable, , 4)
 
 #ifdef __x86_64__
+typedef struct {
+    __m256 occupancy, hit, pass;
+} entry_lanes;
+
+/* Eight loads and a transposition cost less than three gathers. */
+COVEY_TARGET_AVX2 INLINE entry_lanes pick_entries(const entry *zero, const int8_t *cells)
+{
+    __m256 a = _mm256_loadu2_m128(&zero[cells[4]].occupancy, &zero[cells[0]].occupancy);
+    __m256 b = _mm256_loadu2_m128(&zero[cells[5]].occupancy, &zero[cells[1]].occupancy);
+    __m256 c = _mm256_loadu2_m128(&zero[cells[6]].occupancy, &zero[cells[2]].occupancy);
+    __m256 d = _mm256_loadu2_m128(&zero[cells[7]].occupancy, &zero[cells[3]].occupancy);
+    __m256 ab = _mm256_unpacklo_ps(a, b), cd = _mm256_unpacklo_ps(c, d);
+    return (entry_lanes){_mm256_shuffle_ps(ab, cd, _MM_SHUFFLE(1, 0, 1, 0)),
+                         _mm256_shuffle_ps(ab, cd, _MM_SHUFFLE(3, 2, 3, 2)),
+                         _mm256_shuffle_ps(_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d), _MM_SHUFFLE(1, 0, 1, 0))};
+}
+
 COVEY_TARGET_AVX2 static void look_up_avx2(const covey_packet *packet, job *work)
 {
     for (int b = 0; b < BEAMS; b += 8) {
         __m256i lengths = _mm256_loadu_si256((const __m256i *)&work->lengths[b]);
         __m256 reach = _mm256_set1_ps(1), passed = _mm256_setzero_ps();
         for (int k = 0; k < work->count; k++) {
-            __m256i cells = _mm256_cvtepi8_epi32(_mm_loadl_epi64((const __m128i *)&work->rows[k].cells[b]));
+            entry_lanes cell = pick_entries(packet->entries + ZERO, &work->rows[k].cells[b]);
             __m256 inside = _mm256_castsi256_ps(_mm256_cmpgt_epi32(lengths, _mm256_set1_epi32(k)));
             __m256 going = _mm256_and_ps(inside, _mm256_cmp_ps(reach, _mm256_set1_ps(LEAST_REACH), _CMP_GT_OQ));
-            __m256 o = _mm256_and_ps(going, _mm256_i32gather_ps(packet->occupancy + ZERO, cells, 4));
-            __m256 learnt = passed + _mm256_i32gather_ps(packet->hit + ZERO, cells, 4);
+            __m256 o = _mm256_and_ps(going, cell.occupancy);
+            __m256 learnt = passed + cell.hit;
             _mm256_store_ps(&work->stages[k].reach[b], reach);
             _mm256_store_ps(&work->stages[k].chance[b], reach * o);
             _mm256_store_ps(&work->stages[k].learnt[b], _mm256_and_ps(inside, learnt));
-            passed += _mm256_and_ps(inside, _mm256_i32gather_ps(packet->pass + ZERO, cells, 4));
+            passed += _mm256_and_ps(inside, cell.pass);
             reach *= 1 - o;
         }
         _mm256_store_ps(&work->stages[work->count].reach[b], reach);

@@ -26,9 +26,9 @@ void covey_rle_prepare(covey_beam *beam)
 static double power(double x, uint32_t exponent)
 {
     double result = 1;
-    for (; exponent; exponent >>= 1, x = covey_chance_flush(x * x))
+    for (; exponent && x >= COVEY_LEAST_CHANCE; exponent >>= 1, x *= x)
         result *= exponent & 1 ? x : 1;
-    return result;
+    return exponent ? 0 : result;
 }
 
 /* How many cells of a run are within `band` of one of its ends. */
