@@ -1,0 +1,10 @@
+/* The picture that a run leaves behind. */
+#pragma once
+
+#include "map/map.h"
+
+/* Writes a PNG of the map's known part from above, along the grid's own axes, with `count` paths in the world's frame.
+ * Path i has colour covey_colour_series(i), a ring at its start and a dot at its end. The map and any path may be
+ * empty. Fails only if the file cannot be written. */
+covey_status covey_picture_save(const covey_map *map, const covey_path *paths, size_t count, const char *file,
+                                covey_error *error);
