@@ -14,6 +14,6 @@ function(covey_register target kind header)
   endforeach()
   set(registry ${CMAKE_CURRENT_BINARY_DIR}/${kind}s.c)
   file(CONFIGURE OUTPUT ${registry} CONTENT
-       "#include \"${header}\"\n${declarations}const covey_${kind} *const covey_${kind}s[] = {${entries}NULL};\n")
+       "#include \"${header}\"\n${declarations}const covey_${kind} *const covey_${kind}s[] = {${entries}0};\n")
   target_sources(${target} PRIVATE ${registry})
 endfunction()
