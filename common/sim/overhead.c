@@ -10,13 +10,14 @@
 typedef struct {
     float free, occupied;
     float upright; /* occupied, with a free cell beside it */
-    int floor;     /* the lowest free cell that rests on an occupied one, from the span's bottom; 0 for none */
+    int floor;     /* the lowest free cell that rests on something solid, from 1 at the span's bottom; 0 for none */
 } column;
 
 typedef struct {
     column *columns;
     covey_span span;
     int width, depth, bin;
+    int bottom;                       /* of the bounds, below which all is solid */
     double storey, ground, roughness; /* in cells */
 } survey;
 
@@ -33,16 +34,16 @@ static void count_cell(survey *view, covey_reader *reader, covey_cell cell, bool
 {
     covey_cell min = view->span.min;
     column *under = &view->columns[(cell.y - min.y) / view->bin * view->width + (cell.x - min.x) / view->bin];
-    if (!occupied) {
-        under->free++;
+    if (occupied) {
+        under->occupied++;
+        under->upright += faces_free_space(reader, cell);
         return;
     }
-    under->occupied++;
-    under->upright += faces_free_space(reader, cell);
-    int above = cell.z + 1 - min.z;
-    if ((!under->floor || above < under->floor) &&
-        covey_reader_get(reader, covey_cell_add(cell, (covey_cell){0, 0, 1})) < 0)
-        under->floor = above;
+    under->free++;
+    int level = cell.z - min.z + 1;
+    if ((!under->floor || level < under->floor) &&
+        (cell.z == view->bottom || covey_reader_get(reader, covey_cell_add(cell, (covey_cell){0, 0, -1})) > 0))
+        under->floor = level;
 }
 
 static void count_block(survey *view, covey_reader *reader, const covey_block *block)
@@ -108,18 +109,18 @@ static void measure_heights(survey *view, const covey_map *map)
 
 covey_canvas covey_overhead_draw(const covey_map *map, covey_span span, int bin)
 {
+    const covey_frame *frame = covey_map_frame(map);
     int width = (span.max.x - span.min.x) / bin + 1, depth = (span.max.y - span.min.y) / bin + 1;
-    survey view = {covey_alloc((size_t)width * depth, sizeof(column)), span, width, depth, bin};
+    survey view = {covey_alloc((size_t)width * depth, sizeof(column)), span, width, depth, bin, frame->bounds.min.z};
     covey_reader reader = covey_map_reader(map);
     for (size_t i = 0; i < covey_map_block_count(map); i++)
         count_block(&view, &reader, covey_map_block(map, i));
     measure_heights(&view, map);
-    bool planar = covey_map_frame(map)->planar;
     covey_canvas canvas = covey_canvas_make(width, depth, COVEY_UNKNOWN_COLOUR);
     for (int i = 0; i < width * depth; i++) {
         const column *under = &view.columns[i];
         if (under->free + under->occupied > 0)
-            canvas.pixels[i] = planar ? planar_colour(under) : solid_colour(&view, under);
+            canvas.pixels[i] = frame->planar ? planar_colour(under) : solid_colour(&view, under);
     }
     free(view.columns);
     return canvas;
