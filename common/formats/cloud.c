@@ -11,7 +11,7 @@ void covey_cloud_add(covey_cloud *cloud, covey_vec3 point, const double *extras)
     COVEY_PUSH(*cloud, point.y);
     COVEY_PUSH(*cloud, point.z);
     for (size_t i = 0; i < cloud->extras; i++)
-        COVEY_PUSH(*cloud, extras[i]);
+        COVEY_PUSH(*cloud, extras ? extras[i] : NAN);
 }
 
 covey_cell covey_cloud_cell(const covey_frame *frame, covey_vec3 point)

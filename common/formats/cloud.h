@@ -35,7 +35,7 @@ static inline const double *covey_cloud_extras(const covey_cloud *cloud, size_t 
     return cloud->items + index * covey_cloud_columns(cloud) + COVEY_CLOUD_AXES;
 }
 
-/* `extras` may be NULL if the cloud has none. */
+/* If `extras` is NULL, the extra fields are NaN. */
 void covey_cloud_add(covey_cloud *cloud, covey_vec3 point, const double *extras);
 
 /* The cell that a cloud's point belongs to. One within 1/1000 of a cell below a face counts as on it: otherwise
