@@ -150,7 +150,7 @@ static void draw_rooms(covey_map *map, covey_cell corner)
                                    {154, 14, 0, 4, 24, 1},   {20, 76, 0, 14, 4, 1},  {20, 100, 0, 14, 4, 1},
                                    {142, 146, 0, 16, 14, 1}, {2, 2, 0, 20, 8, 1},    {0}};
     static const cuboid doors[] = {{74, 0, 0, DOOR, 2, 1},
-                                   {0, 84, 0, 2, DOOR, 1},
+                                   {0, 104, 0, 2, DOOR, 1},
                                    {18, 56, 0, DOOR, 2, 1},
                                    {80, 56, 0, DOOR, 2, 1},
                                    {112, 12, 0, 2, DOOR, 1},
