@@ -12,6 +12,7 @@
 #include "formats/cursor.h"
 
 #define MOST_FILE_BYTES (1024 * COVEY_MIB)
+#define PNG_MOST_PIXEL_BYTES 9 /* 16-bit RGBA, and the filter byte of a row that it has to itself */
 
 covey_status covey_image_check_size(int64_t width, int64_t height, covey_error *error)
 {
@@ -90,10 +91,25 @@ static covey_status read_pgm(covey_cursor *in, bool plain, covey_image *image, c
     return COVEY_OK;
 }
 
-/* stb checks no checksum, and would turn a damaged PNG into a wrong map. */
-static covey_status check_png(covey_cursor in, covey_error *error)
+/* Unpacks a chunk and throws it away. Returns false if it is unsound, or brings the total past `most` bytes. */
+static bool unpack_within(z_stream *stream, const uint8_t *bytes, size_t size, uint64_t most)
 {
-    for (;;) {
+    uint8_t scratch[1 << 14];
+    stream->next_in = (uint8_t *)bytes;
+    stream->avail_in = (unsigned)size;
+    int code = Z_OK;
+    while (code == Z_OK && stream->avail_in && stream->total_out <= most) {
+        stream->next_out = scratch;
+        stream->avail_out = sizeof scratch;
+        code = inflate(stream, Z_NO_FLUSH);
+    }
+    stream->next_out = NULL;
+    return (code == Z_OK || code == Z_STREAM_END) && stream->total_out <= most;
+}
+
+static covey_status check_png_chunks(covey_cursor in, z_stream *stream, covey_error *error)
+{
+    for (uint64_t most_unpacked = 0;;) {
         const uint8_t *head = covey_cursor_take(&in, 8); /* length, type */
         size_t length = head ? big_endian(head, 4) : 0;
         if (!head || !covey_cursor_take(&in, length) || !covey_cursor_take(&in, 4))
@@ -101,11 +117,27 @@ static covey_status check_png(covey_cursor in, covey_error *error)
         const uint8_t *type = head + 4, *body = head + 8;
         if (isupper(type[0]) && crc32_z(0, type, length + 4) != big_endian(body + length, 4))
             return covey_reject(error, "the image is damaged (a checksum is wrong); copy or save it again");
-        if (memcmp(type, "IHDR", 4) == 0 && length >= 8)
-            COVEY_TRY(covey_image_check_size(big_endian(body, 4), big_endian(body + 4, 4), error));
+        if (memcmp(type, "IHDR", 4) == 0 && length >= 8) {
+            uint64_t width = big_endian(body, 4), height = big_endian(body + 4, 4);
+            COVEY_TRY(covey_image_check_size((int64_t)width, (int64_t)height, error));
+            most_unpacked = width * height * PNG_MOST_PIXEL_BYTES;
+        }
+        if (memcmp(type, "IDAT", 4) == 0 && !unpack_within(stream, body, length, most_unpacked))
+            return covey_reject(error, "the image is damaged (its data does not unpack to its size); save it again");
         if (memcmp(type, "IEND", 4) == 0)
             return COVEY_OK;
     }
+}
+
+/* stb checks no checksum, and unpacks gigabytes for an image of one pixel if the data goes on that long. */
+static covey_status check_png(covey_cursor in, covey_error *error)
+{
+    z_stream stream = {0};
+    if (inflateInit(&stream) != Z_OK)
+        return covey_fail(error, "out of memory");
+    covey_status status = check_png_chunks(in, &stream, error);
+    inflateEnd(&stream);
+    return status;
 }
 
 /* stb takes the missing part of a BMP for black, which in a map is wall. */

@@ -82,7 +82,7 @@ class Maps(Case):
             self.refused("map", "info", self.ros_map(image, content[:-4]), saying=["lab.yaml:1", image, "cut short"])
         for content, cause in [(png(SHADES, size=(60000, 60000)), "pixels"), (b"P5 99999 99999 255\n0", "pixels"),
                                (png(SHADES).replace(b"IDATx", b"IDATy"), "damaged"), (b"GIF89a", "not a PGM"),
-                               (b"P2 2 1 9\n1 10", "column 2")]:
+                               (b"P2 2 1 9\n1 10", "column 2"), (png([0] * 100000), "does not unpack to its size")]:
             self.refused("map", "info", self.ros_map("bad.png", content), saying=cause)
 
     def test_modes_negate_and_alpha(self):
