@@ -13,6 +13,7 @@
 typedef struct {
     covey_beam_method method;
     double width;
+    covey_beam_settings settings;
 } request;
 
 typedef COVEY_ARRAY(covey_beam_cell) cell_list;
@@ -21,6 +22,7 @@ static const covey_option options[] = {
     {"method", "M", "How to value the beam", offsetof(request, method), COVEY_OPTION_CHOICE,
      .choices = covey_beam_method_names},
     {"cell", "W", "Metres along a cell", offsetof(request, width), COVEY_OPTION_NUMBER, 1e-6, 1000},
+    COVEY_BEAM_OPTIONS(offsetof(request, settings)),
     {0},
 };
 
@@ -79,9 +81,9 @@ static covey_status read_beam(const char *path, char *text, double delta, cell_l
     return cells->count ? COVEY_OK : covey_reject(error, "%s: no occupancies; write one line such as 0.1,0.5,1", path);
 }
 
-static void report(const request *asked, const covey_beam_settings *settings, const cell_list *cells, bool json)
+static void report(const request *asked, const cell_list *cells, bool json)
 {
-    covey_beam *beam = covey_beam_create(asked->method, asked->width, settings);
+    covey_beam *beam = covey_beam_create(asked->method, asked->width, &asked->settings);
     double value = covey_beam_value(beam, cells->items, cells->count);
     covey_beam_destroy(beam);
     if (!json) {
@@ -97,9 +99,8 @@ static void report(const request *asked, const covey_beam_settings *settings, co
 
 static covey_status run(const covey_usage *usage, int argc, char **argv, covey_error *error)
 {
-    request asked = {COVEY_BEAM_FSMI, 0.1};
-    covey_beam_settings settings = COVEY_BEAM_DEFAULTS;
-    covey_option_group groups[] = {{options, &asked}, {covey_beam_options, &settings}, {0}};
+    request asked = {COVEY_BEAM_FSMI, 0.1, COVEY_BEAM_DEFAULTS};
+    covey_option_group groups[] = {{options, &asked}, {0}};
     covey_arguments arguments;
     COVEY_TRY(covey_flags_parse(usage, groups, argc, argv, &arguments, error));
     if (arguments.help)
@@ -107,9 +108,9 @@ static covey_status run(const covey_usage *usage, int argc, char **argv, covey_e
     covey_buffer text = {0};
     COVEY_TRY(covey_file_read_text(arguments.operands[0], FILE_LIMIT, &text, error));
     cell_list cells = {0};
-    covey_status status = read_beam(arguments.operands[0], text.data, settings.delta, &cells, error);
+    covey_status status = read_beam(arguments.operands[0], text.data, asked.settings.delta, &cells, error);
     if (status == COVEY_OK)
-        report(&asked, &settings, &cells, arguments.json);
+        report(&asked, &cells, arguments.json);
     free(cells.items);
     covey_buffer_release(&text);
     return status;

@@ -1,8 +1,14 @@
 #include "gain/objective.h"
 
-const char *const covey_objective_names[] = {"coverage", "noiseless-mi", NULL};
+const char *const covey_objective_names[] = {"coverage",         "noiseless-mi", "smi",          "fsmi",
+                                             "approx-fsmi",      "uniform-fsmi", "fsmi-rle",     "approx-fsmi-rle",
+                                             "uniform-fsmi-rle", "csqmi",        "approx-csqmi", NULL};
 
-static const covey_objective *const objectives[] = {&covey_coverage, &covey_noiseless_mi};
+static const covey_objective *const objectives[] = {
+    &covey_coverage,       &covey_noiseless_mi,   &covey_beam_objective, &covey_beam_objective,
+    &covey_beam_objective, &covey_beam_objective, &covey_beam_objective, &covey_beam_objective,
+    &covey_beam_objective, &covey_beam_objective, &covey_beam_objective,
+};
 
 _Static_assert(COVEY_COUNT(objectives) + 1 == COVEY_COUNT(covey_objective_names), "every objective has a name");
 
@@ -15,12 +21,14 @@ const covey_option covey_objective_options[] = {
     {"prior", "P", "The chance that an unknown cell is occupied", FIELD(prior), COVEY_OPTION_NUMBER, 1e-4, 1 - 1e-4},
     {"samples", "N", "Sampled worlds for noiseless-mi", FIELD(worlds), COVEY_OPTION_INTEGER, 1, COVEY_MOST_WORLDS},
     {"seed", "S", "The seed of every random choice", FIELD(seed), COVEY_OPTION_SEED},
+    COVEY_BEAM_OPTIONS(FIELD(beam)),
     {0},
 };
 
 covey_objective_settings covey_objective_defaults(void)
 {
-    return (covey_objective_settings){.discount = 1, .prior = 0.125, .worlds = 64, .seed = 1};
+    return (covey_objective_settings){
+        .discount = 1, .prior = 0.125, .worlds = 64, .seed = 1, .beam = COVEY_BEAM_DEFAULTS};
 }
 
 const covey_objective *covey_objective_get(const covey_objective_settings *settings)

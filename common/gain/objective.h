@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/options.h"
+#include "gain/beam/beam.h"
 #include "gain/patch.h"
 #include "sensor/caster.h"
 
@@ -16,6 +17,7 @@ typedef struct {
     double prior;    /* the occupancy of an unknown cell */
     int worlds;      /* sampled worlds, rounded up to a multiple of 64 */
     uint64_t seed;   /* of those worlds */
+    covey_beam_settings beam;
 } covey_objective_settings;
 
 /* Ends in NULL. */
@@ -45,6 +47,8 @@ typedef struct {
 const covey_objective *covey_objective_get(const covey_objective_settings *settings);
 
 extern const covey_objective covey_coverage, covey_noiseless_mi;
+/* Serves all nine beam methods, and tells them apart by the objective's name. */
+extern const covey_objective covey_beam_objective;
 
 /* Values a view one range sensor at a time. */
 typedef covey_span covey_sensor_look(const covey_look *look, const covey_sensor *sensor, covey_footprint *footprint);

@@ -19,20 +19,6 @@ const char *const covey_beam_method_names[] = {"smi",
                                                "noiseless-mi",
                                                NULL};
 
-#define FIELD(name) offsetof(covey_beam_settings, name)
-
-const covey_option covey_beam_options[] = {
-    {"sigma", "M", "Deviation of a beam's range noise", FIELD(sigma), COVEY_OPTION_NUMBER, 1e-12, 1000},
-    {"delta", "D", "What a hit multiplies a cell's odds by", FIELD(delta), COVEY_OPTION_NUMBER, 1, 1e9},
-    {"truncate", "N", "Cells at which the approx- methods cut the noise off", FIELD(truncate), COVEY_OPTION_INTEGER, 0,
-     COVEY_BEAM_MOST_CELLS},
-    {"half-width", "H", "Cells that the uniform- methods' noise reaches", FIELD(half_width), COVEY_OPTION_INTEGER, 0,
-     COVEY_BEAM_MOST_CELLS},
-    {"smi-steps", "N", "Points per cell in smi's integral; 0 chooses by sigma", FIELD(steps), COVEY_OPTION_INTEGER, 0,
-     COVEY_BEAM_MOST_STEPS},
-    {0},
-};
-
 /* Eq. 6 in terms of o rather than its odds, so that it is finite at both ends: the divergence of the updated cell from
  * the cell as it was. */
 static double learnt(double o, double delta)
@@ -142,6 +128,11 @@ void covey_beam_destroy(covey_beam *beam)
     free(beam->cells.items);
     free(beam->runs.items);
     free(beam);
+}
+
+int covey_beam_band(const covey_beam *beam)
+{
+    return beam->band;
 }
 
 /* Sum of H(o_i) times the chance that the beam reaches cell i (Corah and Michael, Theorem 1). */

@@ -38,8 +38,20 @@ typedef struct {
 
 #define COVEY_BEAM_DEFAULTS ((covey_beam_settings){.sigma = 0.05, .delta = 1.5, .truncate = 3, .half_width = 1})
 
-/* Describes covey_beam_settings, and holds their limits. */
-extern const covey_option covey_beam_options[];
+/* Rows of an option table, with the settings' limits, for a covey_beam_settings that is `at` bytes into a struct. */
+/* clang-format off */
+#define COVEY_BEAM_OPTIONS(at)                                                                                         \
+    {"sigma", "M", "The deviation of range noise, for the beam methods",                                               \
+     (at) + offsetof(covey_beam_settings, sigma), COVEY_OPTION_NUMBER, 1e-12, 1000},                                   \
+    {"delta", "D", "What the beam methods take a hit to multiply a cell's odds by",                                    \
+     (at) + offsetof(covey_beam_settings, delta), COVEY_OPTION_NUMBER, 1, 1e9},                                        \
+    {"truncate", "N", "Cells at which the approx- methods cut the noise off",                                          \
+     (at) + offsetof(covey_beam_settings, truncate), COVEY_OPTION_INTEGER, 0, COVEY_BEAM_MOST_CELLS},                  \
+    {"half-width", "H", "Cells that the uniform- methods' noise reaches",                                              \
+     (at) + offsetof(covey_beam_settings, half_width), COVEY_OPTION_INTEGER, 0, COVEY_BEAM_MOST_CELLS},                \
+    {"smi-steps", "N", "Points per cell in smi's integral; 0 chooses by sigma",                                        \
+     (at) + offsetof(covey_beam_settings, steps), COVEY_OPTION_INTEGER, 0, COVEY_BEAM_MOST_STEPS}
+/* clang-format on */
 
 /* An occupancy, with what the methods would otherwise work out from it for every beam. */
 typedef struct {
@@ -59,7 +71,7 @@ covey_beam_cell covey_beam_cell_make(double occupancy, double delta);
 /* One method's tables and working memory. For one thread at a time. */
 typedef struct covey_beam covey_beam;
 
-/* `width` is a cell's, in metres. The settings must be within the limits of covey_beam_options. */
+/* `width` is a cell's, in metres. The settings must be within the limits of COVEY_BEAM_OPTIONS. */
 covey_beam *covey_beam_create(covey_beam_method method, double width, const covey_beam_settings *settings);
 void covey_beam_destroy(covey_beam *beam);
 
@@ -67,6 +79,10 @@ void covey_beam_destroy(covey_beam *beam);
  * method's own: runs for the -rle methods, cells for the rest. Allocates only for a beam longer than any before. */
 double covey_beam_value(covey_beam *beam, const covey_beam_cell *cells, size_t count);
 double covey_beam_value_of_runs(covey_beam *beam, const covey_beam_run *runs, size_t count);
+
+/* The most cells by which the method's noise moves a reading. A run of empty cells can be cut to this length without
+ * changing a beam's value. */
+int covey_beam_band(const covey_beam *beam);
 
 /* The method that gives the same values from cells: itself, unless it is an -rle method. */
 covey_beam_method covey_beam_dense_twin(covey_beam_method method);

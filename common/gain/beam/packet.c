@@ -166,9 +166,9 @@ COVEY_TARGET_AVX2 INLINE entry_lanes pick_entries(const entry *zero, const int8_
     __m256 c = _mm256_loadu2_m128(&zero[cells[6]].occupancy, &zero[cells[2]].occupancy);
     __m256 d = _mm256_loadu2_m128(&zero[cells[7]].occupancy, &zero[cells[3]].occupancy);
     __m256 ab = _mm256_unpacklo_ps(a, b), cd = _mm256_unpacklo_ps(c, d);
-    return (entry_lanes){_mm256_shuffle_ps(ab, cd, _MM_SHUFFLE(1, 0, 1, 0)),
-                         _mm256_shuffle_ps(ab, cd, _MM_SHUFFLE(3, 2, 3, 2)),
-                         _mm256_shuffle_ps(_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d), _MM_SHUFFLE(1, 0, 1, 0))};
+    return (entry_lanes){
+        _mm256_shuffle_ps(ab, cd, _MM_SHUFFLE(1, 0, 1, 0)), _mm256_shuffle_ps(ab, cd, _MM_SHUFFLE(3, 2, 3, 2)),
+        _mm256_shuffle_ps(_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d), _MM_SHUFFLE(1, 0, 1, 0))};
 }
 
 COVEY_TARGET_AVX2 static void look_up_avx2(const covey_packet *packet, job *work)
