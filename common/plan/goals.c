@@ -1,0 +1,266 @@
+#include "plan/goals.h"
+
+#include "base/index.h"
+#include "plan/frontier.h"
+
+enum {
+    HEADINGS = 8,
+    ENOUGH_NODES = 30000, /* a search that has a goal stops here, so that its cost does not grow with the map */
+};
+
+#define VIEWPOINT_SPACING 0.55 /* metres */
+#define LEAST_SHARE 0.001      /* of a wholly unknown view: anything less is not worth a trip */
+#define HOLDING_SHARE 0.4      /* of its value, below which a goal is dropped */
+#define LOYALTY 1.3            /* how much better than the current goal another must be */
+#define CROWDED_SHARE 0.1      /* of its value that a goal keeps when a teammate has the same one */
+
+/* The defaults of ROS's explore_lite: a metre of travel costs as much as 3 m of frontier gains. */
+#define FRONTIER_TRAVEL_COST 3.0
+#define LEAST_FRONTIER 0.5
+
+typedef struct {
+    float value;
+    float yaw;
+    uint64_t digest; /* of the map that gave them */
+} node_value;
+
+/* What is known for one kind of rig. */
+typedef struct {
+    uint64_t rig;
+    double full; /* the value of a wholly unknown view */
+    COVEY_ARRAY(node_value) nodes;
+} value_table;
+
+struct covey_goals {
+    covey_roadmap *roadmap;
+    const covey_map *map;
+    covey_goal_rule rule;
+    double step, threshold, heaviest;
+    covey_evaluator *evaluator;
+    covey_claims *no_claims;
+    COVEY_ARRAY(value_table) tables;
+    COVEY_ARRAY(covey_capsule) given_up;
+    covey_frontiers *frontiers;
+    uint64_t frontiers_digest;
+};
+
+covey_goals *covey_goals_create(covey_roadmap *roadmap, const covey_map *map, covey_goal_rule rule, double step,
+                                double threshold)
+{
+    covey_objective_settings coverage = covey_objective_defaults();
+    covey_goals *goals = covey_alloc(1, sizeof *goals);
+    *goals = (covey_goals){roadmap,
+                           map,
+                           rule,
+                           step,
+                           threshold,
+                           1,
+                           covey_evaluator_create(&coverage, covey_simd_best()),
+                           covey_claims_create(covey_simd_best())};
+    return goals;
+}
+
+void covey_goals_reset(covey_goals *goals, const covey_region *regions, size_t count)
+{
+    COVEY_EACH (table, goals->tables)
+        free(table->nodes.items);
+    goals->tables.count = 0;
+    covey_evaluator_set_regions(goals->evaluator, regions, count);
+    goals->heaviest = 1;
+    for (size_t i = 0; i < count; i++)
+        goals->heaviest = fmax(goals->heaviest, regions[i].weight);
+}
+
+void covey_goals_destroy(covey_goals *goals)
+{
+    if (!goals)
+        return;
+    covey_goals_reset(goals, NULL, 0);
+    covey_evaluator_destroy(goals->evaluator);
+    covey_claims_destroy(goals->no_claims);
+    covey_frontiers_destroy(goals->frontiers);
+    free(goals->tables.items);
+    free(goals->given_up.items);
+    free(goals);
+}
+
+static double full_view(const covey_frame *frame, const covey_rig *rig)
+{
+    covey_frame open = covey_frame_make(frame->resolution, frame->planar);
+    covey_map *unknown = covey_map_create(&open);
+    covey_objective_settings coverage = covey_objective_defaults();
+    covey_evaluator *evaluator = covey_evaluator_create(&coverage, covey_simd_best());
+    covey_claims *claims = covey_claims_create(covey_simd_best());
+    covey_pose pose = covey_pose_at(covey_frame_centre(&open, (covey_cell){0}), 0.3);
+    double cells = covey_evaluator_gain(evaluator, unknown, rig, claims, (covey_action){&pose, 1});
+    covey_claims_destroy(claims);
+    covey_evaluator_destroy(evaluator);
+    covey_map_destroy(unknown);
+    return cells;
+}
+
+static value_table *table_for(covey_goals *goals, const covey_rig *rig)
+{
+    COVEY_EACH (table, goals->tables)
+        if (table->rig == rig->id)
+            return table;
+    COVEY_PUSH(goals->tables, (value_table){rig->id, full_view(covey_map_frame(goals->map), rig)});
+    return &goals->tables.items[goals->tables.count - 1];
+}
+
+static node_value *value_at(value_table *table, uint32_t node)
+{
+    while (table->nodes.count <= node)
+        COVEY_PUSH(table->nodes, (node_value){.value = INFINITY});
+    return &table->nodes.items[node];
+}
+
+static double view_value(covey_goals *goals, const covey_rig *rig, covey_pose pose)
+{
+    return covey_evaluator_gain(goals->evaluator, goals->map, rig, goals->no_claims, (covey_action){&pose, 1});
+}
+
+static void refresh(covey_goals *goals, const covey_rig *rig, covey_vec3 position, node_value *known)
+{
+    if (isfinite(known->value) && known->digest == covey_map_digest(goals->map))
+        return;
+    *known = (node_value){.digest = covey_map_digest(goals->map)};
+    for (int i = 0; i < (covey_rig_sees_all_round(rig) ? 1 : HEADINGS); i++) {
+        float yaw = (float)covey_angle_wrap(2 * M_PI * i / HEADINGS);
+        float value = (float)view_value(goals, rig, covey_pose_at(position, yaw));
+        if (value > known->value) {
+            known->value = value;
+            known->yaw = yaw;
+        }
+    }
+}
+
+void covey_goals_give_up(covey_goals *goals, const covey_goal *goal, double radius)
+{
+    covey_vec3 position = covey_pose_position(goal->pose);
+    COVEY_PUSH(goals->given_up, (covey_capsule){position, position, radius + 1e-3});
+}
+
+static bool is_given_up(const covey_goals *goals, covey_vec3 position)
+{
+    COVEY_EACH (place, goals->given_up)
+        if (covey_vec3_distance(position, place->from) <= place->radius)
+            return true;
+    return false;
+}
+
+double covey_goals_steps(const covey_goals *goals, const covey_rig *rig, double cost)
+{
+    return (cost + covey_rig_range(rig)) / goals->step;
+}
+
+static double uncrowded_share(const covey_goal_query *query, covey_vec3 position)
+{
+    double share = 1, range = 1.5 * covey_rig_range(query->rig);
+    for (size_t i = 0; i < query->other_count; i++) {
+        covey_vec3 offset = covey_vec3_sub(position, query->others[i]);
+        double apart = covey_vec3_dot(offset, offset) / (range * range);
+        if (apart < 1)
+            share *= CROWDED_SHARE + (1 - CROWDED_SHARE) * sqrt(apart);
+    }
+    return share;
+}
+
+static bool is_viewpoint(const covey_goals *goals, const covey_goal_query *query, covey_cell at)
+{
+    int every = (int)fmax(1, round(VIEWPOINT_SPACING / covey_roadmap_spacing(goals->roadmap)));
+    return query->thorough || (at.x % every == 0 && at.y % every == 0 && at.z % every == 0);
+}
+
+/* A node's score is its value times this. Under COVEY_GOAL_NEAREST values are cut off at the threshold, so the first
+ * node to reach it wins; if none does, the nearest of the best that are left. */
+static double score_factor(const covey_goals *goals, const covey_goal_query *query, double cost)
+{
+    return 1 / covey_goals_steps(goals, query->rig, goals->rule == COVEY_GOAL_NEAREST ? 0 : cost);
+}
+
+static covey_goal pick_view(covey_goals *goals, const covey_goal_query *query)
+{
+    value_table *table = table_for(goals, query->rig);
+    bool nearest = goals->rule == COVEY_GOAL_NEAREST, all_round = covey_rig_sees_all_round(query->rig);
+    double most = nearest ? goals->threshold : table->full * goals->heaviest,
+           least = fmax(1, LEAST_SHARE * table->full);
+    covey_goal best = {.node = COVEY_NONE};
+    double best_score = 0;
+    covey_visit visit;
+    for (size_t visited = 0; covey_roadmap_next(goals->roadmap, &visit); visited++) {
+        if (!is_viewpoint(goals, query, visit.at) && visit.node != query->current)
+            continue;
+        double factor = score_factor(goals, query, visit.cost);
+        if (best_score >= most * factor || (best_score > 0 && visited > ENOUGH_NODES && !nearest))
+            break;
+        node_value *known = value_at(table, visit.node);
+        /* Short of the threshold, a farther view must be twice as good: the threshold is in effect halved and halved.
+         */
+        double needed = nearest ? fmin(2 * best_score, most * factor) : best_score;
+        factor *= visit.node == query->current && !nearest ? LOYALTY : 1;
+        if (known->value < least || fmin(known->value, most) * factor < needed)
+            continue;
+        factor *= nearest ? 1 : uncrowded_share(query, visit.position);
+        if (fmin(known->value, most) * factor < needed)
+            continue;
+        refresh(goals, query->rig, visit.position, known);
+        double score = fmin(known->value, most) * factor;
+        if (known->value < least || score < needed || is_given_up(goals, visit.position))
+            continue;
+        best_score = score;
+        best = (covey_goal){visit.node, covey_pose_at(visit.position, all_round ? query->yaw : known->yaw),
+                            known->value, visit.cost};
+    }
+    return best;
+}
+
+static covey_frontier frontier_near(covey_goals *goals, const covey_rig *rig, covey_vec3 position)
+{
+    if (!goals->frontiers || goals->frontiers_digest != covey_map_digest(goals->map)) {
+        covey_frontiers_destroy(goals->frontiers);
+        goals->frontiers = covey_frontiers_find(goals->map);
+        goals->frontiers_digest = covey_map_digest(goals->map);
+    }
+    double radius = fmax(2 * covey_map_frame(goals->map)->resolution, fmin(0.75, covey_rig_range(rig)));
+    return covey_frontiers_near(goals->frontiers, position, radius);
+}
+
+static covey_goal pick_frontier(covey_goals *goals, const covey_goal_query *query)
+{
+    covey_goal best = {.node = COVEY_NONE};
+    double best_score = -INFINITY;
+    covey_visit visit;
+    while (covey_roadmap_next(goals->roadmap, &visit)) {
+        if (!is_viewpoint(goals, query, visit.at))
+            continue;
+        covey_frontier frontier = frontier_near(goals, query->rig, visit.position);
+        double travel = FRONTIER_TRAVEL_COST * visit.cost;
+        if (covey_frontiers_largest(goals->frontiers) - travel <= best_score)
+            break;
+        if (frontier.size <= (query->thorough ? 0 : LEAST_FRONTIER) || frontier.size - travel <= best_score ||
+            is_given_up(goals, visit.position))
+            continue;
+        best_score = frontier.size - travel;
+        double yaw = atan2(frontier.nearest.y - visit.position.y, frontier.nearest.x - visit.position.x);
+        best = (covey_goal){visit.node,
+                            covey_pose_at(visit.position, covey_rig_sees_all_round(query->rig) ? query->yaw : yaw),
+                            frontier.size, visit.cost};
+    }
+    return best;
+}
+
+covey_goal covey_goals_pick(covey_goals *goals, const covey_goal_query *query)
+{
+    return goals->rule == COVEY_GOAL_FRONTIER ? pick_frontier(goals, query) : pick_view(goals, query);
+}
+
+bool covey_goals_holds(covey_goals *goals, const covey_rig *rig, const covey_goal *goal)
+{
+    if (goals->rule == COVEY_GOAL_FRONTIER)
+        return frontier_near(goals, rig, covey_pose_position(goal->pose)).size >= HOLDING_SHARE * goal->value;
+    double value = view_value(goals, rig, goal->pose);
+    if (goals->rule == COVEY_GOAL_NEAREST && goal->value >= goals->threshold)
+        return value >= goals->threshold;
+    return value >= HOLDING_SHARE * goal->value;
+}
