@@ -1,5 +1,6 @@
 #include "plan/planner.h"
 
+#include "plan/ede/ede.h"
 #include "plan/mcts.h"
 
 enum {
@@ -60,6 +61,15 @@ void covey_planner_propose(covey_planner *planner, const covey_problem *problem,
         break;
     case COVEY_STRATEGY_FRONTIER:
         covey_planner_follow(planner, problem, candidates);
+        break;
+    case COVEY_STRATEGY_EDE_GRADIENT:
+    case COVEY_STRATEGY_EDE_RRT:
+        if (!covey_ede_plan(problem, &planner->path)) {
+            covey_planner_follow(planner, problem, candidates);
+            break;
+        }
+        covey_candidates_add(candidates, covey_path_action(&planner->path));
+        add_sidesteps(problem, planner->path.items[0], candidates);
         break;
     }
 }

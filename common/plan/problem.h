@@ -3,6 +3,7 @@
 
 #include "gain/evaluator.h"
 #include "plan/candidates.h"
+#include "plan/ede/belief.h"
 #include "plan/guidance.h"
 
 /* Borrows everything. The value of an action is its gain given `claims`, plus its distance reward. */
@@ -19,6 +20,9 @@ typedef struct {
     size_t stride;         /* how many steps will be granted */
     covey_action previous; /* what is left of the robot's last decision */
     uint64_t seed;
+    /* For the ede strategies alone. */
+    const covey_belief *belief; /* NULL if poses are trusted */
+    int fruitless;              /* epochs since the robot last saw a cell that was unknown; see covey_ede_may_roam */
 } covey_problem;
 
 double covey_problem_value(const covey_problem *problem, covey_action action);

@@ -1,7 +1,9 @@
 #include "plan/settings.h"
 
+#include "plan/ede/belief.h"
+
 static const char *const presets[] = {"default", "paper", NULL};
-static const char *const strategies[] = {"search", "frontier", NULL};
+static const char *const strategies[] = {"search", "frontier", "ede-gradient", "ede-rrt", NULL};
 
 #define FIELD(name) offsetof(covey_plan_settings, name)
 
@@ -17,6 +19,8 @@ const covey_option covey_plan_options[] = {
     {"search-samples", "N", "Actions tried in one search", FIELD(samples), COVEY_OPTION_INTEGER, 1, 100000},
     {"candidates", "N", "Actions that a searching robot submits", FIELD(candidates), COVEY_OPTION_INTEGER, 1, 64},
     {"exploration", "C", "The tree search's c_p; 0 derives it", FIELD(exploration), COVEY_OPTION_NUMBER, 0, 1e9},
+    {"map-weight", "W", "How much the ede strategies favour new ground over closing loops", FIELD(map_weight),
+     COVEY_OPTION_NUMBER, 1e-9, 1e12},
     {0},
 };
 
@@ -28,5 +32,6 @@ covey_plan_settings covey_plan_defaults(void)
                                  .turn = M_PI / 2,
                                  .horizon = 10,
                                  .samples = 200,
-                                 .candidates = 6};
+                                 .candidates = 6,
+                                 .map_weight = COVEY_MAP_WEIGHT};
 }

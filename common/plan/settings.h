@@ -17,6 +17,8 @@ typedef enum {
 typedef enum {
     COVEY_STRATEGY_SEARCH,
     COVEY_STRATEGY_FRONTIER,
+    COVEY_STRATEGY_EDE_GRADIENT, /* these two are for 2D maps only: see covey_ede_check */
+    COVEY_STRATEGY_EDE_RRT,
 } covey_strategy;
 
 /* These travel to robots as text, by the names in covey_plan_options, so a new one needs no change on the wire. */
@@ -30,6 +32,7 @@ typedef struct {
     int samples;        /* actions tried in one search: finds better, costs more */
     int candidates;     /* actions submitted: more fallbacks in a conflict, more for the coordinator to score */
     double exploration; /* c_p of the tree search, in the objective's unit; 0 takes it from the best value so far */
+    double map_weight;  /* of the entropy-decrease field's map term: more explores sooner, less closes more loops */
 } covey_plan_settings;
 
 extern const covey_option covey_plan_options[];
