@@ -55,13 +55,19 @@ static covey_status read_cell(const char *field, double delta, cell_list *cells,
     return COVEY_OK;
 }
 
-/* The line may end in a comma. */
+/* With one kind of separator to a line, a decimal comma between semicolons is refused rather than misread. */
+static const char *separator_of(const char *line)
+{
+    return strchr(line, ';') ? ";" : strchr(line, ',') ? "," : "\t";
+}
+
+/* The line may end in a separator. */
 static covey_status read_line(char *line, double delta, cell_list *cells, covey_error *error)
 {
     if (cells->count)
         return covey_reject(error, "a second line of occupancies; a beam is one line, parted by commas");
-    while (line && !is_blank(line)) {
-        if (read_cell(unquote(strsep(&line, ",")), delta, cells, error) != COVEY_OK) {
+    for (const char *separator = separator_of(line); line && !is_blank(line);) {
+        if (read_cell(unquote(strsep(&line, separator)), delta, cells, error) != COVEY_OK) {
             covey_error_locate(error, "cell %zu", cells->count + 1);
             return COVEY_E_INPUT;
         }
@@ -73,7 +79,8 @@ static covey_status read_beam(const char *path, char *text, double delta, cell_l
 {
     char *line;
     for (int number = 1; (line = covey_text_line(&text)); number++) {
-        if (!is_blank(line) && read_line(line, delta, cells, error) != COVEY_OK) {
+        bool has_cells = line[strspn(line, " \t,;")];
+        if (has_cells && read_line(line, delta, cells, error) != COVEY_OK) {
             covey_error_locate(error, "%s:%d", path, number);
             return COVEY_E_INPUT;
         }

@@ -1,5 +1,5 @@
 /* Whole views under the beam objectives, and Nelson's planning rate by level of the pyramid (his Table 3.1).
- * The map is the Freiburg building 079, explored in patches, and the views are from the explored part. */
+ * Each world is explored by a few scans from random poses, and the views are from the explored part. */
 #include <stdio.h>
 
 #include "base/random.h"
@@ -34,6 +34,7 @@ static covey_pose free_pose(const covey_map *map, covey_random *random)
     do {
         grid.x = covey_random_between(random, frame->bounds.min.x, frame->bounds.max.x);
         grid.y = covey_random_between(random, frame->bounds.min.y, frame->bounds.max.y);
+        grid.z = frame->planar ? 0 : covey_random_between(random, frame->bounds.min.z, frame->bounds.max.z);
     } while (covey_map_get(map, covey_grid_cell(grid)) >= 0);
     return covey_pose_at(covey_frame_to_world(frame, grid), covey_random_between(random, -M_PI, M_PI));
 }
@@ -72,13 +73,14 @@ static double microseconds_per_view(scene *s, const covey_map *map, const char *
     return spent;
 }
 
-static void compare_objectives(covey_bench *bench, scene *s, const covey_map *map)
+static void compare_objectives(covey_bench *bench, scene *s, const covey_map *map, const char *sensor)
 {
     double coverage = microseconds_per_view(s, map, "coverage");
     for (covey_beam_method method = 0; method < COVEY_BEAM_NOISELESS_MI; method++) {
-        const char *name = covey_beam_method_names[method];
-        covey_bench_report(bench,
-                           (covey_bench_row){name, "us", microseconds_per_view(s, map, name), "coverage", coverage});
+        char name[64];
+        snprintf(name, sizeof name, "%s, %s", covey_beam_method_names[method], sensor);
+        double spent = microseconds_per_view(s, map, covey_beam_method_names[method]);
+        covey_bench_report(bench, (covey_bench_row){name, "us", spent, "coverage", coverage});
     }
 }
 
@@ -94,40 +96,48 @@ static void compare_levels(covey_bench *bench, scene *s, const covey_map *map, c
     }
 }
 
-static covey_status run(covey_bench *bench, covey_error *error)
+static void compare_pyramid(covey_bench *bench, scene *s, const covey_map *map, const char *sensor)
 {
-    static const covey_sensor_spec nelsons = {COVEY_LIDAR, COVEY_RANGE,          1081, 1, 1.5 * M_PI, 0, 0,
-                                              30,          .mount.rotation.w = 1};
-    covey_sensor_spec lidar;
-    COVEY_TRY(covey_sensor_preset("lidar2d", &lidar, error));
-    char *path = covey_bench_data(bench, "maps2d/freiburg/fr079.yaml");
-    if (!path)
-        return COVEY_OK;
-    covey_world world;
-    covey_status status = covey_world_open(path, COVEY_UNKNOWN_AUTO, COVEY_CLOUD_RESOLUTION, &world, error);
-    free(path);
-    COVEY_TRY(status);
+    static const covey_sensor_spec nelsons = {
+        .pattern = COVEY_LIDAR, .columns = 1081, .rows = 1, .width = 1.5 * M_PI, .range = 30, .mount.rotation.w = 1};
+    s->pyramid = covey_pyramid_create(covey_map_frame(map), LEVELS, COVEY_PYRAMID_ETA);
+    covey_pyramid_update(s->pyramid, map);
+    compare_levels(bench, s, map, sensor);
+    covey_rig_release(&s->rig);
+    covey_rig_init(&s->rig, &nelsons, 1);
+    compare_levels(bench, s, map, "1081 beams of 30 m");
+    covey_pyramid_destroy(s->pyramid);
+}
 
+static covey_status run_in(covey_bench *bench, const char *world_name, const char *sensor, covey_error *error)
+{
+    covey_sensor_spec spec;
+    covey_world world;
+    COVEY_TRY(covey_sensor_preset(sensor, &spec, error));
+    COVEY_TRY(covey_world_open(world_name, COVEY_UNKNOWN_AUTO, COVEY_CLOUD_RESOLUTION, &world, error));
     covey_random random = {1};
     scene s = {.claims = covey_claims_create(covey_simd_best())};
-    covey_rig_init(&s.rig, &lidar, 1);
+    covey_rig_init(&s.rig, &spec, 1);
     covey_map *map = explore(world.map, s.rig.sensors, &random);
     for (int i = 0; i < VIEWS; i++)
         s.poses[i] = free_pose(map, &random);
-    s.pyramid = covey_pyramid_create(covey_map_frame(map), LEVELS, COVEY_PYRAMID_ETA);
-    covey_pyramid_update(s.pyramid, map);
-    compare_objectives(bench, &s, map);
-    compare_levels(bench, &s, map, "lidar2d");
+    compare_objectives(bench, &s, map, sensor);
+    if (covey_map_frame(map)->planar)
+        compare_pyramid(bench, &s, map, sensor);
     covey_rig_release(&s.rig);
-    covey_rig_init(&s.rig, &nelsons, 1);
-    compare_levels(bench, &s, map, "1081 beams of 30 m");
-
-    covey_rig_release(&s.rig);
-    covey_pyramid_destroy(s.pyramid);
     covey_claims_destroy(s.claims);
     covey_map_destroy(map);
     covey_world_close(&world);
     return COVEY_OK;
+}
+
+static covey_status run(covey_bench *bench, covey_error *error)
+{
+    COVEY_TRY(run_in(bench, "boxes", "depth", error));
+    char *path = covey_bench_data(bench, "maps2d/freiburg/fr079.yaml");
+    covey_status status = path ? run_in(bench, path, "lidar2d", error) : COVEY_OK;
+    free(path);
+    return status;
 }
 
 const covey_benchmark covey_views_benchmark = {"views", "One view under each beam objective, and by pyramid level",

@@ -17,13 +17,14 @@ class Beam(Case):
 
     def test_files_as_people_save_them(self):
         expected = self.json("beam", "-", input="0.1,0.5,1")["value"]
-        for content in ["\ufeff0.1, 0.5 ,1\r\n\r\n", '\n"0.1","5e-1",1.0,\n', "0.1,0.5,1\n".encode("utf-16")]:
+        for content in ["\ufeff0.1, 0.5 ,1\r\n\r\n", '\n"0.1","5e-1",1.0,\n', "0.1,0.5,1\n".encode("utf-16"),
+                        "0.1;0.5;1\n;;\n", "0.1\t0.5\t1"]:
             self.assertEqual(self.json("beam", self.write("beam.csv", content))["value"], expected)
 
     def test_bad_input_is_refused_with_its_position(self):
         for text, words in [("0.1,1.5", "b.csv:1: cell 2"), ("\n0,0,nan", "b.csv:2: cell 3"), ("-0.1", "cell 1"),
                             ("0.1,,0.2", "cell 2"), ("0.1,inf", "cell 2"), ("0.1\n0.2", "b.csv:2"),
-                            ("", "no occupancies"), ("0," * 20001, "at most 20000")]:
+                            ("0,1;0,5", "cell 1"), ("", "no occupancies"), ("0," * 20001, "at most 20000")]:
             self.refused("beam", self.write("b.csv", text), saying=words)
         for sigma in ["0", "-1", "nan"]:
             self.refused("beam", "--sigma", sigma, "-", input="0.5", saying="--sigma")
