@@ -11,8 +11,8 @@
 #define BETTER_OVERLAP 0.1  /* a search's result replaces the one from odometry */
 #define CLOSING_OVERLAP 0.5
 #define MOST_CONFLICT 0.08
-#define CLOSING_SCORE 0.4
-#define JOINING_SCORE 0.6
+#define CLOSING_SCORE 0.35
+#define JOINING_SCORE 0.5
 
 /* Metres. */
 #define LOCAL_CELL 0.15
@@ -31,6 +31,7 @@ enum {
     N = COVEY_PLANAR_AXES,
     PLACE_NODES = 6,   /* a node is matched together with those before it */
     STRETCH_NODES = 8, /* against a candidate and this many to each side */
+    REGION_NODES = 20, /* it takes more of them to tell one room from another */
     MOST_ATTEMPTS = 2, /* at closing a loop, for each node */
     SEARCH_PERIOD = 4, /* nodes between searches of other frames; it grows as they fail */
     LONGEST_PERIOD = 16
@@ -134,9 +135,9 @@ bool covey_slam_track(covey_slam *slam, covey_slam_robot *robot, const covey_sur
 }
 
 /* What a node and those just before it saw, in its frame. */
-static covey_surface describe_place(const covey_slam *slam, uint32_t node)
+static covey_surface describe_place(const covey_slam *slam, uint32_t node, long nodes)
 {
-    covey_sightings own = gather_stretch(slam, node, PLACE_NODES - 1, 0, COVEY_WORLD);
+    covey_sightings own = gather_stretch(slam, node, nodes - 1, 0, COVEY_WORLD);
     covey_surface place = covey_surface_merge(own.items, own.count, PLACE_SPACING, COVEY_RASTER_RANGE);
     free(own.items);
     return place;
@@ -207,7 +208,7 @@ static void close_within_frame(covey_slam *slam, uint32_t node)
         candidate best = choose_candidate(slam, node, tried);
         if (best.node == COVEY_NONE)
             return;
-        covey_surface place = describe_place(slam, node);
+        covey_surface place = describe_place(slam, node, PLACE_NODES);
         covey_closure closure = {tried = best.node, node};
         bool closed = measure(slam, &place, &best.expected, &closure) && covey_slam_admit(slam, &closure, false);
         free(place.items);
@@ -262,15 +263,17 @@ static uint32_t choose_stranger(const covey_slam *slam, uint32_t node)
 
 static bool match_stranger(const covey_slam *slam, uint32_t stranger, covey_closure *closure)
 {
-    covey_surface place = describe_place(slam, closure->to);
+    covey_surface region = describe_place(slam, closure->to, REGION_NODES);
+    covey_surface place = describe_place(slam, closure->to, PLACE_NODES);
     covey_transform pose;
-    bool matched = locate(slam, &place, stranger, &pose);
+    bool matched = locate(slam, &region, stranger, &pose);
     if (matched) {
         closure->from = nearest_node(slam, covey_slam_frame(slam, stranger), pose);
         covey_motion expected = {covey_motion_between(slam->graph.nodes.items[closure->from].pose, pose),
                                  covey_matrix_deviations(N, LOCAL_CELL, WINDOW_TURN_MARGIN)};
         matched = measure(slam, &place, &expected, closure);
     }
+    free(region.items);
     free(place.items);
     return matched;
 }

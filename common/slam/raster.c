@@ -11,8 +11,9 @@
 enum {
     EMPTY = 0,
     UNSEEN = 80,
-    BESIDE_WALL = 190,
+    BESIDE_WALL = 165,
     WALL = 255,
+    RETURN_VOTES = 6, /* for a wall; a ray that passes through is one against */
     LEVELS = 4,
     MARGIN = (1 << LEVELS) + 2, /* unseen cells around the edge, so that every level is unseen beyond it */
     MOST_POINTS = 200
@@ -76,22 +77,36 @@ static void lay_out(covey_raster *raster, const covey_sighting *sightings, size_
     raster->height = (int)to_grid(raster, high).y + MARGIN;
 }
 
-/* Walls stay, whichever is drawn first. */
-static void draw_ray(covey_raster *raster, covey_point2 from, covey_point2 to)
+static void cast_votes(int *votes, int width, covey_point2 from, covey_point2 to)
 {
-    uint8_t *cells = raster->levels[0];
-    int width = raster->width;
     covey_point2 along = covey_point2_sub(to, from);
     float length = COVEY_MAX(fabsf(along.x), fabsf(along.y));
     along = (covey_point2){along.x / length, along.y / length};
-    for (int i = 0; i < (int)length - 1; i++) {
-        uint8_t *cell = &cells[(int)(from.y + along.y * (float)i) * width + (int)(from.x + along.x * (float)i)];
-        *cell = *cell == UNSEEN ? EMPTY : *cell;
+    for (int i = 0; i < (int)length - 1; i++)
+        votes[(int)(from.y + along.y * (float)i) * width + (int)(from.x + along.x * (float)i)]--;
+    votes[(int)to.y * width + (int)to.x] += RETURN_VOTES;
+}
+
+/* By vote, since otherwise every passer-by would leave a wall, and in time any scan would fit anywhere. */
+static void draw(covey_raster *raster, const covey_sighting *sightings, size_t count)
+{
+    int width = raster->width, size = width * raster->height, *votes = covey_alloc(size, sizeof *votes);
+    for (size_t i = 0; i < count; i++) {
+        covey_placer placer = covey_placer_make(sightings[i].pose);
+        covey_point2 sensor = to_grid(raster, (covey_point2){placer.x, placer.y});
+        COVEY_EACH (surfel, *sightings[i].surface)
+            if (in_range(surfel))
+                cast_votes(votes, width, sensor, to_grid(raster, covey_placer_move(placer, surfel->at)));
     }
-    uint8_t *end = &cells[(int)to.y * width + (int)to.x];
-    for (int y = -1; y <= 1; y++)
-        for (int x = -1; x <= 1; x++)
-            end[y * width + x] = COVEY_MAX(end[y * width + x], x || y ? BESIDE_WALL : WALL);
+    uint8_t *cells = raster->levels[0];
+    for (int i = 0; i < size; i++) {
+        if (votes[i] < 0 && cells[i] == UNSEEN)
+            cells[i] = EMPTY;
+        for (int y = -width; votes[i] > 0 && y <= width; y += width)
+            for (int x = -1; x <= 1; x++)
+                cells[i + y + x] = COVEY_MAX(cells[i + y + x], x || y ? BESIDE_WALL : WALL);
+    }
+    free(votes);
 }
 
 static void pool(uint8_t *restrict coarse, const uint8_t *restrict fine, size_t size, size_t right, size_t up)
@@ -110,13 +125,7 @@ covey_raster *covey_raster_create(const covey_sighting *sightings, size_t count,
     size_t size = (size_t)raster->width * raster->height;
     for (int k = 0; k < LEVELS; k++)
         raster->levels[k] = memset(covey_alloc(size, 1), UNSEEN, size);
-    for (size_t i = 0; i < count; i++) {
-        covey_placer placer = covey_placer_make(sightings[i].pose);
-        covey_point2 sensor = to_grid(raster, (covey_point2){placer.x, placer.y});
-        COVEY_EACH (surfel, *sightings[i].surface)
-            if (in_range(surfel))
-                draw_ray(raster, sensor, to_grid(raster, covey_placer_move(placer, surfel->at)));
-    }
+    draw(raster, sightings, count);
     for (int k = 0; k + 1 < LEVELS; k++)
         pool(raster->levels[k + 1], raster->levels[k], size, (size_t)1 << k, (size_t)raster->width << k);
     return raster;
