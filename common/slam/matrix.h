@@ -45,8 +45,8 @@ typedef enum {
 } covey_product;
 
 /* sum += scale A B */
-COVEY_SPECIALISED void covey_dense_multiply(int n, double *restrict sum, double scale, covey_product form,
-                                            const double *restrict a, const double *restrict b)
+COVEY_SPECIALISED void covey_dense_multiply(int n, double *__restrict sum, double scale, covey_product form,
+                                            const double *__restrict a, const double *__restrict b)
 {
 #pragma GCC unroll 6
     for (int i = 0; i < n; i++)
@@ -61,8 +61,8 @@ COVEY_SPECIALISED void covey_dense_multiply(int n, double *restrict sum, double 
 }
 
 /* sum += scale A x, for a vector x */
-COVEY_SPECIALISED void covey_dense_apply(int n, double *restrict sum, double scale, covey_product form,
-                                         const double *restrict a, const double *restrict x)
+COVEY_SPECIALISED void covey_dense_apply(int n, double *__restrict sum, double scale, covey_product form,
+                                         const double *__restrict a, const double *__restrict x)
 {
 #pragma GCC unroll 6
     for (int i = 0; i < n; i++) {
@@ -74,7 +74,7 @@ COVEY_SPECIALISED void covey_dense_apply(int n, double *restrict sum, double sca
     }
 }
 
-COVEY_SPECIALISED void covey_dense_transpose(int n, double *restrict transposed, const double *restrict a)
+COVEY_SPECIALISED void covey_dense_transpose(int n, double *__restrict transposed, const double *__restrict a)
 {
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
