@@ -1,5 +1,7 @@
 #include "plan/planner.h"
 
+#include "plan/actions/generator.h"
+#include "plan/compression.h"
 #include "plan/ede/ede.h"
 #include "plan/mcts.h"
 
@@ -9,6 +11,7 @@ enum {
 
 struct covey_planner {
     covey_mcts *mcts;
+    covey_generator *generator;
     covey_path path;
 };
 
@@ -16,6 +19,7 @@ covey_planner *covey_planner_create(void)
 {
     covey_planner *planner = covey_alloc(1, sizeof *planner);
     planner->mcts = covey_mcts_create();
+    planner->generator = covey_generator_create();
     return planner;
 }
 
@@ -24,6 +28,7 @@ void covey_planner_destroy(covey_planner *planner)
     if (!planner)
         return;
     covey_mcts_destroy(planner->mcts);
+    covey_generator_destroy(planner->generator);
     free(planner->path.items);
     free(planner);
 }
@@ -41,15 +46,38 @@ static void add_sidesteps(const covey_problem *problem, covey_pose ahead, covey_
     }
 }
 
+static covey_action route_of(covey_planner *planner, const covey_problem *problem)
+{
+    size_t steps = COVEY_MAX((size_t)problem->settings->horizon, problem->stride);
+    covey_guidance_follow(&problem->guidance, &problem->space, problem->settings, problem->pose, steps, &planner->path);
+    return covey_path_action(&planner->path);
+}
+
 void covey_planner_follow(covey_planner *planner, const covey_problem *problem, covey_candidates *candidates)
 {
     covey_candidates_clear(candidates);
-    size_t steps = COVEY_MAX((size_t)problem->settings->horizon, problem->stride);
-    covey_guidance_follow(&problem->guidance, &problem->space, problem->settings, problem->pose, steps, &planner->path);
-    if (!planner->path.count)
+    covey_action route = route_of(planner, problem);
+    if (!route.count)
         return;
-    covey_candidates_add(candidates, covey_path_action(&planner->path));
+    covey_candidates_add(candidates, route);
     add_sidesteps(problem, planner->path.items[0], candidates);
+}
+
+/* A coarse map can promise views through walls that it has lost. The route is then added to what was found, so that
+ * the coordinator, whose gains are exact, has something better to pick. */
+static void search(covey_planner *planner, const covey_problem *base, covey_candidates *candidates)
+{
+    covey_problem problem = covey_compression_apply(base);
+    if (problem.settings->actions != COVEY_ACTIONS_MCTS) {
+        covey_generator_propose(planner->generator, &problem, candidates);
+        return;
+    }
+    covey_mcts_search(planner->mcts, &problem, candidates);
+    covey_action route = problem.coarse ? route_of(planner, &problem) : (covey_action){0};
+    if (route.count &&
+        covey_problem_grantable(&problem, route, problem.stride) == COVEY_MIN(route.count, problem.stride) &&
+        candidates->poses.count + route.count <= COVEY_MOST_POSES_IN_ALL)
+        covey_candidates_add(candidates, route);
 }
 
 void covey_planner_propose(covey_planner *planner, const covey_problem *problem, covey_candidates *candidates)
@@ -57,7 +85,7 @@ void covey_planner_propose(covey_planner *planner, const covey_problem *problem,
     covey_candidates_clear(candidates);
     switch (problem->settings->strategy) {
     case COVEY_STRATEGY_SEARCH:
-        covey_mcts_search(planner->mcts, problem, candidates);
+        search(planner, problem, candidates);
         break;
     case COVEY_STRATEGY_FRONTIER:
         covey_planner_follow(planner, problem, candidates);

@@ -10,7 +10,8 @@ typedef struct covey_planner covey_planner;
 covey_planner *covey_planner_create(void);
 void covey_planner_destroy(covey_planner *planner);
 
-/* Overwrites `candidates`, best first. The result depends only on the problem. */
+/* Overwrites `candidates`, best first. The result depends only on the problem, and on the level that its compression
+ * last chose. */
 void covey_planner_propose(covey_planner *planner, const covey_problem *problem, covey_candidates *candidates);
 
 /* The same for a robot that only follows its guidance: the route, and then steps aside in case a teammate is on it. */
