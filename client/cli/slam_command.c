@@ -4,23 +4,14 @@
 #include "base/json.h"
 #include "base/log.h"
 #include "cli/command.h"
-#include "formats/carmen.h"
+#include "formats/carmen_feed.h"
 #include "formats/g2o.h"
 #include "formats/map_file.h"
 #include "sensor/scan.h"
 #include "sim/picture.h"
 #include "slam/slam.h"
 
-/* Logs carry no covariance. These deviations of one step, for itself and for each metre and radian of it, are those of
- * poor wheel odometry. Too wide a guess costs little, since scan matching outweighs it. */
-typedef struct {
-    double per_step, per_metre, per_radian;
-} noise_model;
-
-static const noise_model position_noise = {0.02, 0.08, 0.05}, yaw_noise = {0.01, 0.05, 0.08};
-
-#define START_DEVIATION 0.1 /* metres and radians, of a later robot's start in the first one's frame */
-#define MAP_RANGE 20.0      /* metres; farther returns are too sparse to draw */
+#define MAP_RANGE 20.0 /* metres; farther returns are too sparse to draw */
 #define MAP_MODEL ((covey_sensor_model){.hit = 0.75, .miss = 0.42})
 
 typedef struct {
@@ -50,52 +41,12 @@ typedef struct {
     covey_slam *slam;
 } job;
 
-typedef COVEY_ARRAY(covey_point2) returns;
-
-static void list_returns(const covey_carmen_log *log, const covey_carmen_scan *scan, returns *points)
-{
-    points->count = 0;
-    for (size_t i = 0; i < scan->count; i++) {
-        double range = log->ranges.items[scan->first + i], angle = scan->first_angle + (double)i * scan->step;
-        if (isfinite(range))
-            COVEY_PUSH(*points, (covey_point2){(float)(range * cos(angle)), (float)(range * sin(angle))});
-    }
-}
-
-static double deviation(noise_model model, covey_pose from, covey_pose to)
-{
-    double distance = fmin(covey_pose_distance(from, to), 1000), turn = fabs(covey_angle_wrap(to.yaw - from.yaw));
-    return model.per_step + model.per_metre * distance + model.per_radian * turn;
-}
-
-static covey_matrix odometry_covariance(const job *j, uint32_t robot, size_t at)
-{
-    const covey_carmen_scan *scans = j->logs[robot].scans.items;
-    double scale = j->settings.odometry_noise, start = robot ? scale * START_DEVIATION : 0;
-    if (at == 0)
-        return covey_matrix_deviations(COVEY_PLANAR_AXES, start, start);
-    return covey_matrix_deviations(COVEY_PLANAR_AXES,
-                                   scale * deviation(position_noise, scans[at - 1].pose, scans[at].pose),
-                                   scale * deviation(yaw_noise, scans[at - 1].pose, scans[at].pose));
-}
-
 static covey_status feed_log(job *j, uint32_t robot, covey_error *error)
 {
-    const covey_carmen_log *log = &j->logs[robot];
-    returns points = {0};
-    covey_status status = COVEY_OK;
-    for (size_t i = 0; status == COVEY_OK && i < log->scans.count; i++) {
-        list_returns(log, &log->scans.items[i], &points);
-        covey_slam_observation observation = {.key = {robot, i},
-                                              .odometry = covey_transform_from_pose(log->scans.items[i].pose),
-                                              .covariance = odometry_covariance(j, robot, i),
-                                              .points = points.items,
-                                              .point_count = points.count,
-                                              .start_known = robot == 0 || j->settings.shared_frame};
-        if ((status = covey_slam_observe(j->slam, &observation, error)) != COVEY_OK)
-            covey_error_locate(error, "%s: scan %zu", j->arguments->operands[robot], i);
-    }
-    free(points.items);
+    covey_carmen_robot as = {robot, robot == 0 || j->settings.shared_frame, j->settings.odometry_noise};
+    covey_status status = covey_carmen_feed(&j->logs[robot], as, j->slam, error);
+    if (status != COVEY_OK)
+        covey_error_locate(error, "%s", j->arguments->operands[robot]);
     return status;
 }
 
@@ -129,10 +80,10 @@ static void draw_robot(const job *j, uint32_t robot, covey_map *map)
 {
     covey_integrator *integrator = covey_integrator_create(MAP_MODEL);
     covey_sensor sensor = {.spec = {.range = MAP_RANGE, .mount = COVEY_IDENTITY}};
-    returns points = {0};
+    covey_carmen_returns points = {0};
     COVEY_ARRAY(float) xyz = {0};
     for (size_t i = 0; i < j->paths[robot].count; i++) {
-        list_returns(&j->logs[robot], &j->logs[robot].scans.items[i], &points);
+        covey_carmen_list_returns(&j->logs[robot], &j->logs[robot].scans.items[i], &points);
         xyz.count = 0;
         COVEY_EACH (point, points) {
             COVEY_PUSH(xyz, point->x);

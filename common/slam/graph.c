@@ -112,8 +112,10 @@ static link_ends list_ends(const covey_graph *graph)
 
 static void offer_links(const covey_graph *graph, link_ends ends, uint32_t node, covey_heap *heap)
 {
-    for (uint32_t end = ends.first[node]; end != COVEY_NONE; end = ends.next[end])
-        covey_heap_push(heap, graph->links.items[end / 2].closure, end);
+    for (uint32_t end = ends.first[node]; end != COVEY_NONE; end = ends.next[end]) {
+        const covey_link *link = &graph->links.items[end / 2];
+        covey_heap_push(heap, link->closure, end);
+    }
 }
 
 void covey_graph_chain(covey_graph *graph)

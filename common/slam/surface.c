@@ -74,6 +74,7 @@ covey_surface covey_surface_merge(const covey_sighting *sightings, size_t count,
 {
     covey_surface merged = {0};
     covey_index squares = {0};
+    COVEY_RESERVE(merged, 1);
     for (size_t i = 0; i < count; i++) {
         covey_placer placer = covey_placer_make(sightings[i].pose);
         COVEY_EACH (surfel, *sightings[i].surface) {
