@@ -64,10 +64,11 @@ static covey_status save(const covey_field *field, double heading, float most, c
     covey_canvas canvas =
         covey_canvas_make(COVEY_MAX(grid->width * zoom, CAPTION_WIDTH), bottom + CAPTION_HEIGHT, COVEY_WALL_COLOUR);
     for (int square = 0; square < (int)covey_grid_count(grid); square++) {
-        covey_colour colour = grid->squares[square] == COVEY_SQUARE_WALL ? wall : COVEY_UNKNOWN_COLOUR;
+        int column = square % grid->width, row = square / grid->width;
+        bool rim = column % (grid->width - 1) == 0 || row % (grid->height - 1) == 0;
+        covey_colour colour = grid->squares[square] == COVEY_SQUARE_WALL && !rim ? wall : COVEY_UNKNOWN_COLOUR;
         if (grid->squares[square] == COVEY_SQUARE_OPEN)
             colour = covey_colour_heat(value_at(field, (uint32_t)square, heading) / most);
-        int column = square % grid->width, row = square / grid->width;
         covey_pixel min = {column * zoom, bottom - (row + 1) * zoom};
         covey_canvas_rectangle(&canvas, min, (covey_pixel){min.x + zoom, min.y + zoom}, colour);
     }

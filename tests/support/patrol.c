@@ -1,10 +1,10 @@
 #include "support/patrol.h"
 
+#include "base/random.h"
 #include "map/clearance.h"
 #include "plan/ede/ede.h"
 #include "plan/guide.h"
 #include "plan/planner.h"
-#include "support/scenes.h"
 
 enum {
     MOST_ROBOTS = 8
@@ -135,7 +135,10 @@ static void begin(patrol *p, const covey_world *world)
     covey_objective_settings objective = covey_objective_defaults();
     p->map = covey_map_create(covey_map_frame(world->map));
     p->space = (covey_space){p->map, p->settings->plan.radius};
-    p->rig = covey_test_rig(p->settings->sensor);
+    covey_sensor_spec spec;
+    if (covey_sensor_preset(p->settings->sensor, &spec, NULL) != COVEY_OK)
+        abort();
+    covey_rig_init(&p->rig, &spec, 1);
     p->integrator = covey_integrator_create(COVEY_EXACT_SENSOR);
     p->evaluator = covey_evaluator_create(&objective, covey_simd_best());
     p->claims = covey_claims_create(covey_simd_best());
@@ -189,6 +192,10 @@ covey_patrol_result covey_test_patrol(const covey_world *world, const covey_patr
             busy |= take_turn(&p, &p.robots[i]);
         covey_map_begin(p.map, covey_map_version(p.map) + 1);
     }
+    const covey_frame *frame = covey_map_frame(p.map);
+    covey_census known = covey_map_census(p.map);
+    double unknown = (double)(covey_span_volume(frame->bounds) - known.free - known.occupied);
+    p.result.map_entropy = unknown * frame->resolution * frame->resolution * M_LN2;
     p.result.digest = covey_map_digest(p.map);
     p.result.path_entropy = covey_slam_path_entropy(p.slam);
     p.result.loops = covey_slam_count(p.slam).loops_closed;

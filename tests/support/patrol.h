@@ -18,7 +18,8 @@ typedef struct {
 typedef struct {
     int steps;
     int faults; /* proposed steps that were too long, moved and turned at once, or were not clear in the true world */
-    double coverage, path_entropy;
+    double coverage;
+    double map_entropy, path_entropy; /* nats */
     size_t loops;
     uint64_t digest;
 } covey_patrol_result;

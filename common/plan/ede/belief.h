@@ -4,7 +4,7 @@
 #include "slam/slam.h"
 
 /* The default for covey_plan_settings.map_weight. */
-#define COVEY_MAP_WEIGHT 1000.0
+#define COVEY_MAP_WEIGHT 100.0
 
 /* A node with which the robot could close a loop. */
 typedef struct {

@@ -79,7 +79,7 @@ static bool is_worthwhile(const covey_problem *problem, const covey_belief *beli
     return view.share >= least_share && view.area * view.share >= LEAST_VIEW;
 }
 
-/* Teammates count only for the steps about to be granted: they will have moved before the rest. */
+/* Teammates count only for the first step: they will have moved before the rest. */
 static bool can_take(const covey_problem *problem, covey_action action)
 {
     covey_problem alone = *problem;
@@ -88,20 +88,45 @@ static bool can_take(const covey_problem *problem, covey_action action)
            covey_problem_grantable(&alone, action, action.count) == action.count;
 }
 
-/* For what is left of a decision that was not followed exactly. */
-static bool starts_here(const covey_problem *problem, covey_pose first)
+/* Overwrites `path` with the steps through `corners`, of which the first is the robot's pose, and round to a yaw. */
+static void walk(const covey_problem *problem, const covey_path *corners, double yaw, covey_path *path)
 {
-    double moved = covey_pose_distance(problem->pose, first);
-    double turned = fabs(covey_angle_wrap(first.yaw - problem->pose.yaw));
-    return (moved <= problem->settings->step + 1e-9 && turned < 1e-9) ||
-           (turned <= problem->settings->turn + 1e-9 && moved < 1e-9);
+    covey_guidance way = {.route = covey_path_action(corners), .goal.yaw = yaw};
+    covey_guidance_follow(&way, &problem->space, problem->settings, problem->pose, COVEY_MOST_POSES, path);
 }
 
-static bool still_good(const covey_problem *problem)
+static bool is_one_step(const covey_plan_settings *settings, covey_pose from, covey_pose to)
+{
+    double moved = covey_pose_distance(from, to), turned = fabs(covey_angle_wrap(to.yaw - from.yaw));
+    return (moved <= settings->step + 1e-9 && turned < 1e-9) || (turned <= settings->turn + 1e-9 && moved < 1e-9);
+}
+
+/* Leads a robot that has slipped, or whose pose was corrected, back onto its last decision. It is excused the last
+ * step's worth of position and a little heading, which noise might never let it reach. */
+static void rejoin(const covey_problem *problem, covey_path *path)
 {
     covey_action rest = problem->previous;
-    return rest.count && starts_here(problem, rest.poses[0]) &&
-           is_worthwhile(problem, problem->belief, rest.poses[rest.count - 1], LEAST_SHARE) && can_take(problem, rest);
+    covey_path corners = {0};
+    COVEY_PUSH(corners, problem->pose);
+    for (size_t i = 0; i < rest.count; i++)
+        if (corners.count > 1 || covey_pose_distance(problem->pose, rest.poses[i]) > problem->settings->step)
+            COVEY_PUSH(corners, rest.poses[i]);
+    double yaw = rest.poses[rest.count - 1].yaw;
+    bool near_enough = fabs(covey_angle_wrap(yaw - problem->pose.yaw)) < M_PI / COVEY_HEADINGS;
+    walk(problem, &corners, near_enough ? problem->pose.yaw : yaw, path);
+    free(corners.items);
+}
+
+static bool carry_on(const covey_problem *problem, covey_path *path)
+{
+    covey_action rest = problem->previous;
+    if (!rest.count || !is_worthwhile(problem, problem->belief, rest.poses[rest.count - 1], LEAST_SHARE))
+        return false;
+    if (is_one_step(problem->settings, problem->pose, rest.poses[0]))
+        covey_path_assign(path, rest);
+    else
+        rejoin(problem, path);
+    return can_take(problem, covey_path_action(path));
 }
 
 static covey_pose pose_at(const search *s, uint32_t spot)
@@ -155,15 +180,6 @@ static covey_path straighten(const search *s, const covey_route *route)
     return corners;
 }
 
-static void walk(const search *s, const covey_route *route, covey_pose goal, covey_path *path)
-{
-    const covey_problem *problem = s->problem;
-    covey_path corners = straighten(s, route);
-    covey_guidance way = {.route = covey_path_action(&corners), .goal = goal};
-    covey_guidance_follow(&way, &problem->space, problem->settings, problem->pose, COVEY_MOST_POSES, path);
-    free(corners.items);
-}
-
 static bool find_way(search *s, covey_path *path)
 {
     covey_route route = {0};
@@ -177,7 +193,9 @@ static bool find_way(search *s, covey_path *path)
         else
             covey_route_by_rrt(&s->reach, s->values, peak, &route);
         covey_pose goal = pose_at(s, route.items[route.count - 1]);
-        walk(s, &route, goal, path);
+        covey_path corners = straighten(s, &route);
+        walk(s->problem, &corners, goal.yaw, path);
+        free(corners.items);
         found = is_worthwhile(s->problem, s->belief, goal, 0) && can_take(s->problem, covey_path_action(path));
         strike_out(s, goal);
     }
@@ -207,10 +225,11 @@ bool covey_ede_plan(const covey_problem *problem, covey_path *path)
     /* With no guidance there is nothing left to explore, and loops alone must not keep a mission going. */
     if (!frame->planar || !problem->guidance.route.count || !covey_ede_may_roam(problem->settings, problem->fruitless))
         return false;
-    if (still_good(problem)) {
-        covey_path_assign(path, problem->previous);
+    if (carry_on(problem, path))
         return true;
-    }
+    /* When even the guide's goal shows next to nothing, only scraps are left. It gathers them in a better order. */
+    if (look_from(problem, problem->guidance.goal).area < LEAST_VIEW)
+        return false;
     covey_span cells = covey_span_intersect(covey_map_census(problem->space.map).extent,
                                             covey_frame_around(frame, covey_pose_position(problem->pose), WINDOW));
     const covey_belief *belief = problem->fruitless < LOOP_PATIENCE ? problem->belief : NULL;

@@ -8,8 +8,8 @@
 #include "base/index.h"
 #include "plan/ede/routes.h"
 
-#define CROP 0.6       /* v */
-#define REPULSION 1.05 /* w: 1 lets the route run along walls, and more pushes it away from them */
+#define CROP 0.6      /* v */
+#define REPULSION 4.0 /* w: 1 lets the route run along walls, and more pushes it away from them */
 
 enum {
     SWEEPS = 64 /* enough to smooth the potential over a metre or two */
