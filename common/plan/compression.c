@@ -130,11 +130,13 @@ static void fit_level(covey_compression *compression, const covey_problem *probl
 
 static void claim_decisions(covey_compression *compression, const covey_problem *problem)
 {
+    covey_pose views[COVEY_MOST_POSES];
     covey_claims_clear(compression->claims);
     for (size_t i = 0; i < problem->decision_count; i++) {
         const covey_decision *decision = &problem->decisions[i];
         const covey_rig *rig = decision->rig->id == problem->rig->id ? &compression->rig : decision->rig;
-        covey_evaluator_claim(problem->evaluator, compression->coarse.map, rig, compression->claims, decision->action);
+        covey_evaluator_claim(problem->evaluator, compression->coarse.map, rig, compression->claims,
+                              covey_coarse_views(&compression->coarse, decision->action, views));
     }
 }
 
@@ -151,6 +153,8 @@ covey_problem covey_compression_apply(const covey_problem *problem)
     }
     if (compression->level) {
         fit_level(compression, problem);
+        compression->coarse.parts =
+            (int)ceil(covey_map_frame(compression->coarse.map)->resolution / problem->settings->step);
         claim_decisions(compression, problem);
         result.coarse = &compression->coarse;
     }

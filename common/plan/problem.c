@@ -1,10 +1,31 @@
 #include "plan/problem.h"
 
+static double centre_of_part(double coordinate, int parts)
+{
+    return (floor(coordinate * parts) + 0.5) / parts;
+}
+
+covey_action covey_coarse_views(const covey_coarse *coarse, covey_action action, covey_pose views[COVEY_MOST_POSES])
+{
+    const covey_frame *frame = covey_map_frame(coarse->map);
+    size_t count = COVEY_MIN(action.count, COVEY_MOST_POSES);
+    for (size_t i = 0; i < count; i++) {
+        covey_vec3 at = covey_frame_to_grid(frame, covey_pose_position(action.poses[i]));
+        at = (covey_vec3){centre_of_part(at.x, coarse->parts), centre_of_part(at.y, coarse->parts),
+                          centre_of_part(at.z, coarse->parts)};
+        views[i] = covey_pose_at(covey_frame_to_world(frame, at), action.poses[i].yaw);
+    }
+    return (covey_action){views, count};
+}
+
 double covey_problem_gain(const covey_problem *problem, covey_action action)
 {
-    covey_coarse level =
-        problem->coarse ? *problem->coarse : (covey_coarse){problem->space.map, problem->rig, problem->claims, 1};
-    return level.scale * covey_evaluator_gain(problem->evaluator, level.map, level.rig, level.claims, action);
+    const covey_coarse *coarse = problem->coarse;
+    if (!coarse)
+        return covey_evaluator_gain(problem->evaluator, problem->space.map, problem->rig, problem->claims, action);
+    covey_pose views[COVEY_MOST_POSES];
+    return coarse->scale * covey_evaluator_gain(problem->evaluator, coarse->map, coarse->rig, coarse->claims,
+                                                covey_coarse_views(coarse, action, views));
 }
 
 double covey_problem_value(const covey_problem *problem, covey_action action)

@@ -15,7 +15,11 @@ typedef struct {
     const covey_rig *rig;
     const covey_claims *claims;
     double scale; /* from its gains to the base map's */
+    int parts;    /* of a cell along each axis. Views are taken from their centres, so that near ones share a cast */
 } covey_coarse;
+
+/* The poses from which an action's views are taken there. */
+covey_action covey_coarse_views(const covey_coarse *coarse, covey_action action, covey_pose views[COVEY_MOST_POSES]);
 
 /* Borrows everything. */
 typedef struct {

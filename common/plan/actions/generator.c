@@ -12,7 +12,8 @@ enum {
     MOST_STATES = 1 << 14,
     SHORTEST_MANOEUVRE = 10, /* steps that a car looks ahead, whatever the horizon */
     LOOKS = 8,               /* headings tried at the end of a path */
-    SAMPLES_PER_SEED = 8,    /* frontier views ranked for each that is planned to */
+    SAMPLES_PER_LOOK = 4,    /* a path with a heading of its own shares no views with others, and counts as this many */
+    VIEWS_PER_SEED = 4,      /* frontier views ranked for each that is planned to */
 };
 
 #define FRONTIER_STEPS 3 /* how near to a frontier a view of it is taken, beyond the robot's radius */
@@ -143,15 +144,20 @@ static void draw_ends(covey_generator *generator, size_t most, bool only_leaves)
 }
 
 /* Unless gain is a rate, no chain is worth more than one that goes on from it. */
-static void draw_samples(covey_generator *generator)
+static void draw_samples(covey_generator *generator, size_t count)
 {
-    const covey_plan_settings *settings = generator->problem->settings;
-    draw_ends(generator, (size_t)settings->samples, settings->gain_per == COVEY_GAIN_PER_ACTION);
+    draw_ends(generator, count, generator->problem->settings->gain_per == COVEY_GAIN_PER_ACTION);
+}
+
+static size_t paths_to_try(const covey_problem *problem)
+{
+    size_t samples = (size_t)problem->settings->samples;
+    return covey_rig_sees_all_round(problem->rig) ? samples : 1 + samples / SAMPLES_PER_LOOK;
 }
 
 static void offer_chains(covey_generator *generator)
 {
-    draw_samples(generator);
+    draw_samples(generator, (size_t)generator->problem->settings->samples);
     COVEY_EACH (end, generator->ends) {
         generator->path.count = 0;
         covey_tree_trace(&generator->tree, *end, &generator->path);
@@ -194,7 +200,7 @@ static double best_heading(const covey_problem *problem, covey_pose pose)
 /* The root too, for a robot that can only turn. */
 static void offer_shortest_paths(covey_generator *generator)
 {
-    draw_samples(generator);
+    draw_samples(generator, paths_to_try(generator->problem));
     COVEY_PUSH(generator->ends, 0);
     COVEY_EACH (end, generator->ends)
         offer_facing(generator, *end, best_heading(generator->problem, generator->tree.states.items[*end].pose));
@@ -206,7 +212,7 @@ static void rank_frontier_views(covey_generator *generator)
     const covey_problem *problem = generator->problem;
     covey_frontiers *frontiers = covey_frontiers_find(problem->space.map);
     double reach = problem->space.radius + FRONTIER_STEPS * problem->settings->step;
-    size_t most = (size_t)problem->settings->samples;
+    size_t most = paths_to_try(problem);
     generator->ranking.count = 0;
     COVEY_RESIZE(generator->views, generator->ends.count);
     for (uint32_t i = 0; i < generator->ends.count && generator->ranking.count < most; i++) {
@@ -229,7 +235,7 @@ static void offer_frontiers(covey_generator *generator)
     draw_ends(generator, MOST_STATES, false);
     rank_frontier_views(generator);
     covey_heap_entry best;
-    for (int i = 0; i < problem->settings->samples && covey_heap_pop(&generator->ranking, &best); i += SAMPLES_PER_SEED)
+    for (size_t i = 0; i < paths_to_try(problem) && covey_heap_pop(&generator->ranking, &best); i += VIEWS_PER_SEED)
         offer_facing(generator, generator->ends.items[best.id], generator->views.items[best.id].yaw);
     offer_facing(generator, 0, best_heading(problem, problem->pose));
     /* Steps aside, in case a teammate is on the route. */
