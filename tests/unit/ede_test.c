@@ -29,13 +29,13 @@ static void hall_open(hall *h, covey_strategy strategy)
     covey_map_fill(h->map, (covey_span){{0, 0}, {299, 59}}, COVEY_FREE);
     covey_map_fill(h->map, (covey_span){{300, 10}, {300, 49}}, COVEY_UNKNOWN);
     covey_map_fill(h->map, (covey_span){{-1, 14}, {-1, 43}}, COVEY_UNKNOWN);
-    h->problem = (covey_problem){&h->settings,
-                                 {h->map, h->settings.radius},
-                                 &h->rig,
-                                 h->route[0],
-                                 covey_evaluator_create(&objective, covey_simd_best()),
-                                 h->claims,
-                                 {.route = {h->route, 2}, .goal = h->route[1]},
+    h->problem = (covey_problem){.settings = &h->settings,
+                                 .space = {h->map, h->settings.radius},
+                                 .rig = &h->rig,
+                                 .pose = h->route[0],
+                                 .evaluator = covey_evaluator_create(&objective, covey_simd_best()),
+                                 .claims = h->claims,
+                                 .guidance = {.route = {h->route, 2}, .goal = h->route[1]},
                                  .stride = 1};
 }
 
