@@ -196,8 +196,8 @@ static void check_vehicle(const covey_plan_settings *settings, covey_pose from, 
     if (settings->actions == COVEY_ACTIONS_ARCS && run > 1e-6)
         ck_assert_double_le(fabs(slip), fabs(turn) / 2 + 1e-6);
     if (settings->actions == COVEY_ACTIONS_RRT) {
-        ck_assert_double_le(run * fabs(sin(slip)), 1e-6);
-        ck_assert_double_le(2 * settings->turning_radius * sin(fabs(turn) / 2), run + 1e-6);
+        covey_curve curve = covey_curve_between(from, to, settings->turning_radius);
+        ck_assert_double_le(covey_curve_length(&curve), settings->step + 1e-4);
     }
 }
 

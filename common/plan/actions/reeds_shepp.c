@@ -154,23 +154,49 @@ static void walk_upright(const covey_curve *curve, double step, covey_path *path
     }
 }
 
+/* One past the last part that is driven in the same gear as part `first`. */
+static int next_cusp(const covey_curve *curve, int first)
+{
+    int end = first;
+    for (double gear = 0; end < COVEY_CURVE_PARTS; end++) {
+        if (fabs(curve->parts[end]) < NEGLIGIBLE)
+            continue;
+        if (gear * curve->parts[end] < 0)
+            break;
+        gear = curve->parts[end];
+    }
+    return end;
+}
+
+/* Where the car is once it has used up `due` of the parts' shares. */
+static covey_pose pose_after(const covey_curve *curve, const double shares[COVEY_CURVE_PARTS], double due)
+{
+    covey_pose pose = curve->start;
+    for (int i = 0; i < COVEY_CURVE_PARTS && due > 0; due -= shares[i++]) {
+        double length = due < shares[i] ? curve->parts[i] * due / shares[i] : curve->parts[i];
+        pose = drive(pose, curve->steering[i], length, curve->radius);
+        pose.z += curve->climb * fabs(length) / radii(curve);
+    }
+    pose.yaw = covey_angle_wrap(pose.yaw);
+    return pose;
+}
+
 void covey_curve_walk(const covey_curve *curve, double step, double turn, covey_path *path)
 {
-    double whole = radii(curve);
-    if (whole < COVEY_CURVE_PARTS * NEGLIGIBLE) {
+    if (radii(curve) < COVEY_CURVE_PARTS * NEGLIGIBLE) {
         walk_upright(curve, step, path);
         return;
     }
-    double metres = covey_curve_length(curve) / whole; /* for each radius driven */
-    covey_pose pose = curve->start;
-    for (int i = 0; i < COVEY_CURVE_PARTS; i++) {
-        double size = fabs(curve->parts[i]);
-        int count = size < NEGLIGIBLE ? 0 : steps_for(fmax(size * metres / step, curve->steering[i] ? size / turn : 0));
-        for (int k = 0; k < count; k++) {
-            pose = drive(pose, curve->steering[i], curve->parts[i] / count, curve->radius);
-            pose.z += curve->climb * size / whole / count;
-            pose.yaw = covey_angle_wrap(pose.yaw);
-            COVEY_PUSH(*path, pose);
-        }
+    double per_radius = covey_curve_length(curve) / radii(curve) / step, passed = 0;
+    double shares[COVEY_CURVE_PARTS]; /* the steps that each part takes */
+    for (int i = 0; i < COVEY_CURVE_PARTS; i++)
+        shares[i] = fabs(curve->parts[i]) * fmax(per_radius, curve->steering[i] ? 1 / turn : 0);
+    for (int i = 0; i < COVEY_CURVE_PARTS;) {
+        double leg = 0;
+        for (int cusp = next_cusp(curve, i); i < cusp; i++)
+            leg += shares[i];
+        for (int count = steps_for(leg), k = 1; k <= count; k++)
+            COVEY_PUSH(*path, pose_after(curve, shares, passed + leg * k / count));
+        passed += leg;
     }
 }

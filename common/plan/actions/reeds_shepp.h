@@ -22,5 +22,5 @@ covey_curve covey_curve_between(covey_pose from, covey_pose to, double radius);
 /* Metres, the climb included. */
 double covey_curve_length(const covey_curve *curve);
 
-/* Appends the curve as steps of at most `step` metres and `turn` radians. Each lies within one arc or straight. */
+/* Appends the curve as steps of at most `step` metres and `turn` radians. No step spans a change of gear. */
 void covey_curve_walk(const covey_curve *curve, double step, double turn, covey_path *path);
