@@ -247,7 +247,6 @@ bool covey_slam_admit(covey_slam *slam, const covey_closure *closure, bool verif
         pull_tight(slam, 1);
         return true;
     }
-    slam->counts.loops_doubted += !apart;
     closures party = gather_party(slam, closure);
     bool admitted = apart ? join(slam, &party, verified) : party.count >= QUORUM_TO_OVERRULE && overrule(slam, &party);
     if (admitted)

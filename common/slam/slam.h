@@ -57,9 +57,8 @@ typedef COVEY_ARRAY(covey_slam_move) covey_slam_moves;
 
 typedef struct {
     size_t observations, nodes;
-    size_t loops_closed;  /* the closures now in the graph */
-    size_t loops_doubted; /* those that were held back because they contradicted it, some of which may be in it now */
-    size_t loops_undone;  /* those that were taken out again */
+    size_t loops_closed; /* the closures now in the graph */
+    size_t loops_undone; /* those that were taken out again */
 } covey_slam_counts;
 
 covey_slam *covey_slam_create(const covey_slam_settings *settings);
