@@ -83,9 +83,9 @@ static double yaw_deviation(const covey_matrix *covariance)
     return sqrt(fmax(covariance->at[N * N - 1], 0));
 }
 
-static covey_window window_about(const covey_motion *motion)
+static covey_search_area window_about(const covey_motion *motion)
 {
-    return (covey_window){
+    return (covey_search_area){
         covey_transform_pose(motion->mean),
         fmin(WINDOW_DEVIATIONS * position_deviation(&motion->covariance) + WINDOW_MARGIN, WIDEST_WINDOW),
         WINDOW_DEVIATIONS * yaw_deviation(&motion->covariance) + WINDOW_TURN_MARGIN};
@@ -150,7 +150,7 @@ static bool measure(const covey_slam *slam, const covey_surface *place, const co
 {
     covey_sightings stretch = gather_stretch(slam, closure->from, STRETCH_NODES, STRETCH_NODES, closure->to);
     covey_raster *raster = covey_raster_create(stretch.items, stretch.count, LOCAL_CELL);
-    covey_window window = window_about(expected);
+    covey_search_area window = window_about(expected);
     covey_pose start = window.centre;
     bool near = position_deviation(&expected->covariance) < LOCAL_CELL &&
                 yaw_deviation(&expected->covariance) < WINDOW_TURN_MARGIN / 2;
@@ -243,7 +243,7 @@ static bool locate(const covey_slam *slam, const covey_surface *place, uint32_t 
     covey_raster *raster = covey_raster_create(all.items, all.count, GLOBAL_CELL);
     covey_pose found;
     bool located =
-        covey_raster_search(raster, place, (covey_window){{0}, INFINITY, INFINITY}, JOINING_SCORE, true, &found);
+        covey_raster_search(raster, place, (covey_search_area){{0}, INFINITY, INFINITY}, JOINING_SCORE, true, &found);
     *pose = covey_motion_then(slam->graph.nodes.items[centre].pose, covey_transform_from_pose(found));
     covey_raster_destroy(raster);
     free(all.items);

@@ -212,7 +212,7 @@ static bool find_best(search *s, double least)
     return s->best.score > floor;
 }
 
-static search prepare(const covey_raster *raster, const covey_surface *surface, covey_window window)
+static search prepare(const covey_raster *raster, const covey_surface *surface, covey_search_area window)
 {
     search s = {raster, (int)COVEY_MIN(surface->count, MOST_POINTS), .step = raster->cell / TYPICAL_RANGE};
     s.angles = (int)ceil(fmin(window.turn, M_PI) / s.step);
@@ -231,8 +231,8 @@ static search prepare(const covey_raster *raster, const covey_surface *surface, 
     return s;
 }
 
-bool covey_raster_search(const covey_raster *raster, const covey_surface *surface, covey_window window, double least,
-                         bool unique, covey_pose *found)
+bool covey_raster_search(const covey_raster *raster, const covey_surface *surface, covey_search_area window,
+                         double least, bool unique, covey_pose *found)
 {
     search s = prepare(raster, surface, window);
     bool good = s.count && find_best(&s, least);

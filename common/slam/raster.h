@@ -11,7 +11,7 @@ typedef struct covey_raster covey_raster;
 typedef struct {
     covey_pose centre;
     double reach, turn;
-} covey_window;
+} covey_search_area;
 
 #define COVEY_RASTER_RANGE 10.0 /* metres: returns from farther away are not drawn */
 
@@ -21,8 +21,8 @@ void covey_raster_destroy(covey_raster *raster);
 
 /* Finds the pose of the surface with the highest mean score. False if none is above `least`; or, if `unique`, if a
  * pose well apart from the best scores nearly as high. */
-bool covey_raster_search(const covey_raster *raster, const covey_surface *surface, covey_window window, double least,
-                         bool unique, covey_pose *found);
+bool covey_raster_search(const covey_raster *raster, const covey_surface *surface, covey_search_area window,
+                         double least, bool unique, covey_pose *found);
 
 /* The share of the surfels that lie in empty space. */
 double covey_raster_conflict(const covey_raster *raster, const covey_surface *surface, covey_pose pose);
