@@ -99,7 +99,7 @@ static void offer_drive(covey_generator *generator)
     generator->path.count = 0;
     COVEY_EACH (next, generator->route) {
         if (covey_pose_distance(pose, *next) == 0) {
-            pose = turn_to(generator, pose, generator->problem->guidance.goal.yaw, 0);
+            turn_to(generator, pose, generator->problem->guidance.goal.yaw, 0);
             break;
         }
         bool upright = hypot(next->x - pose.x, next->y - pose.y) < 1e-6;
