@@ -78,10 +78,10 @@ static int choose_level(covey_compression *compression, const covey_problem *pro
                                   scan);
 }
 
-/* Rays that are still less than a cell apart where they end would only cross the same cells again. */
+/* Leaves rays a cell apart at half their range, which is as far as most get indoors. */
 static int thin(int rays, double angle, double range, double resolution)
 {
-    return (int)fmin(rays, fmax(FEWEST_RAYS, ceil(angle * range / resolution)));
+    return (int)fmin(rays, fmax(FEWEST_RAYS, ceil(angle * range / 2 / resolution)));
 }
 
 static void thin_rig(covey_rig *thinned, const covey_rig *rig, double resolution)
