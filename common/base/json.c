@@ -9,9 +9,7 @@
 void covey_json_add_text(cJSON *object, const char *key, const char *text)
 {
     char *copy = covey_strdup(text);
-    if (!covey_text_is_utf8(text))
-        for (char *c = copy; *c; c++)
-            *c = *c & 0x80 ? '?' : *c;
+    covey_text_mend(copy);
     cJSON_AddStringToObject(object, key, copy);
     free(copy);
 }

@@ -73,6 +73,13 @@ bool covey_text_is_utf8(const char *text)
     return sound;
 }
 
+void covey_text_mend(char *text)
+{
+    if (!covey_text_is_utf8(text))
+        for (; *text; text++)
+            *text = *text & 0x80 ? '?' : *text;
+}
+
 static char *cut(char **cursor, const char *separators)
 {
     char *start = *cursor;

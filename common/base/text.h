@@ -10,6 +10,8 @@
 covey_status covey_text_decode(covey_buffer *text, covey_error *error);
 
 bool covey_text_is_utf8(const char *text);
+/* If the text is not UTF-8, turns its bytes outside ASCII into '?'. */
+void covey_text_mend(char *text);
 
 /* Cuts the next line, or the next word between `separators`, out of the text at `*cursor`. NULL at the end. */
 char *covey_text_line(char **cursor);

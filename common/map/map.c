@@ -16,6 +16,7 @@ struct covey_map {
     size_t most_blocks;
     bool full;
     uint64_t version, digest, changes;
+    uint64_t known, occupied; /* cells */
 };
 
 covey_map *covey_map_create(const covey_frame *frame)
@@ -28,6 +29,11 @@ covey_map *covey_map_create(const covey_frame *frame)
     return map;
 }
 
+static uint64_t count_bits(uint64_t mask)
+{
+    return mask ? (uint64_t)__builtin_popcountll(mask) : 0;
+}
+
 static void adopt(covey_map *map, covey_block *block)
 {
     covey_index_intern(&map->index, covey_cell_key(block->at), map->blocks.count);
@@ -35,6 +41,10 @@ static void adopt(covey_map *map, covey_block *block)
     if (block->version == map->version)
         COVEY_PUSH(map->touched, block);
     map->digest += block->digest;
+    for (unsigned slot = 0; slot < 64; slot++) {
+        map->known += count_bits(block->known[slot]);
+        map->occupied += count_bits(block->occupied[slot]);
+    }
 }
 
 covey_map *covey_map_clone(const covey_map *map)
@@ -45,6 +55,16 @@ covey_map *covey_map_clone(const covey_map *map)
     COVEY_EACH (block, map->blocks)
         adopt(clone, covey_copy(*block, 1, sizeof **block));
     return clone;
+}
+
+covey_map *covey_map_recast(const covey_map *map, const covey_frame *frame)
+{
+    covey_map *recast = covey_map_create(frame);
+    COVEY_EACH (block, map->blocks)
+        for (unsigned slot = 0; slot < 64; slot++)
+            covey_map_write(recast, covey_cell_child((*block)->at, slot, map->shift), (*block)->known[slot],
+                            (*block)->cells[slot]);
+    return recast;
 }
 
 void covey_map_destroy(covey_map *map)
@@ -149,6 +169,8 @@ void covey_map_write(covey_map *map, covey_cell brick, uint64_t mask, const int8
     if (!changed)
         return;
     touch(map, block);
+    map->known += count_bits(known & ~block->known[slot]) - count_bits(changed & ~known);
+    map->occupied += count_bits(occupied) - count_bits(changed & block->occupied[slot]);
     block->changed[slot] |= changed;
     block->known[slot] = (block->known[slot] & ~changed) | known;
     block->occupied[slot] = (block->occupied[slot] & ~changed) | occupied;
@@ -194,7 +216,7 @@ void covey_map_crop(covey_map *map, covey_span blocks)
     size_t count = map->blocks.count;
     covey_index_clear(&map->index);
     map->blocks.count = map->touched.count = 0;
-    map->digest = 0;
+    map->digest = map->known = map->occupied = 0;
     map->full = false;
     for (size_t i = 0; i < count; i++) {
         covey_block *block = map->blocks.items[i];
@@ -249,10 +271,8 @@ uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks)
     return digest;
 }
 
-static void count_brick(covey_census *census, const covey_block *block, unsigned slot, int shift)
+static void widen(covey_census *census, const covey_block *block, unsigned slot, int shift)
 {
-    census->occupied += (uint64_t)__builtin_popcountll(block->occupied[slot]);
-    census->free += (uint64_t)__builtin_popcountll(block->known[slot] & ~block->occupied[slot]);
     covey_cell brick = covey_cell_child(block->at, slot, shift);
     COVEY_EACH_BIT (bit, block->known[slot] & ~covey_span_mask(census->extent, brick, shift)) {
         covey_cell cell = covey_cell_child(brick, bit, shift);
@@ -260,12 +280,17 @@ static void count_brick(covey_census *census, const covey_block *block, unsigned
     }
 }
 
+covey_census covey_map_count(const covey_map *map)
+{
+    return (covey_census){map->known - map->occupied, map->occupied, COVEY_EMPTY_SPAN};
+}
+
 covey_census covey_map_census(const covey_map *map)
 {
-    covey_census census = {.extent = COVEY_EMPTY_SPAN};
+    covey_census census = covey_map_count(map);
     COVEY_EACH (block, map->blocks)
         for (unsigned slot = 0; slot < 64; slot++)
-            count_brick(&census, *block, slot, map->shift);
+            widen(&census, *block, slot, map->shift);
     return census;
 }
 

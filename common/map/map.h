@@ -33,6 +33,8 @@ typedef struct {
 
 covey_map *covey_map_create(const covey_frame *frame);
 covey_map *covey_map_clone(const covey_map *map);
+/* A new map with the same cells in another frame, less those outside its bounds. */
+covey_map *covey_map_recast(const covey_map *map, const covey_frame *frame);
 void covey_map_destroy(covey_map *map);
 
 const covey_frame *covey_map_frame(const covey_map *map);
@@ -76,6 +78,8 @@ uint64_t covey_map_changes(const covey_map *map);
 uint64_t covey_map_digest(const covey_map *map);
 uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks);
 
+/* Counting is immediate, and leaves the extent empty. A census reads the whole map to find it. */
+covey_census covey_map_count(const covey_map *map);
 covey_census covey_map_census(const covey_map *map);
 
 /* Reads neighbouring cells without looking their block up each time: `covey_reader reader = covey_map_reader(map)`.

@@ -88,17 +88,23 @@ static void init_sensor(covey_sensor *sensor, const covey_sensor_spec *spec)
     }
 }
 
-void covey_rig_init(covey_rig *rig, const covey_sensor_spec *specs, size_t count)
+uint64_t covey_rig_id(const covey_sensor_spec *specs, size_t count)
 {
-    uint64_t words[sizeof *specs / sizeof(uint64_t)];
+    uint64_t id = 0, words[sizeof *specs / sizeof(uint64_t)];
     _Static_assert(sizeof words == 4 * sizeof(int) + 11 * sizeof(double), "a spec has no padding to hash");
-    *rig = (covey_rig){.count = count};
     for (size_t i = 0; i < count; i++) {
-        init_sensor(&rig->sensors[i], &specs[i]);
         memcpy(words, &specs[i], sizeof words);
         for (size_t j = 0; j < COVEY_COUNT(words); j++)
-            rig->id = covey_hash(rig->id, words[j]);
+            id = covey_hash(id, words[j] << 1 ? words[j] : 0); /* protobuf does not keep the sign of zero */
     }
+    return id;
+}
+
+void covey_rig_init(covey_rig *rig, const covey_sensor_spec *specs, size_t count)
+{
+    *rig = (covey_rig){.count = count, .id = covey_rig_id(specs, count)};
+    for (size_t i = 0; i < count; i++)
+        init_sensor(&rig->sensors[i], &specs[i]);
 }
 
 void covey_rig_release(covey_rig *rig)
@@ -124,4 +130,18 @@ bool covey_rig_sees_all_round(const covey_rig *rig)
             return false;
     }
     return true;
+}
+
+covey_status covey_sensor_presets(const char *names, bool planar, covey_sensor_spec specs[COVEY_MOST_SENSORS],
+                                  size_t *count, covey_error *error)
+{
+    char *list = covey_strdup(names[strspn(names, ", ")] ? names : planar ? "lidar2d" : "depth"), *cursor = list;
+    covey_status status = COVEY_OK;
+    *count = 0;
+    for (char *name; status == COVEY_OK && (name = covey_text_word(&cursor, ", "));)
+        status = *count < COVEY_MOST_SENSORS
+                     ? covey_sensor_preset(name, &specs[(*count)++], error)
+                     : covey_reject(error, "a robot carries at most %d sensors", COVEY_MOST_SENSORS);
+    free(list);
+    return status;
 }

@@ -59,8 +59,13 @@ covey_transform covey_sensor_place(const covey_sensor *sensor, covey_transform p
 /* The specs must have passed covey_sensor_check. */
 void covey_rig_init(covey_rig *rig, const covey_sensor_spec *specs, size_t count);
 void covey_rig_release(covey_rig *rig);
+uint64_t covey_rig_id(const covey_sensor_spec *specs, size_t count);
 
 /* The farthest from the robot that any ray ends. */
 double covey_rig_range(const covey_rig *rig);
 /* Whether turning on the spot shows the robot nothing new. */
 bool covey_rig_sees_all_round(const covey_rig *rig);
+
+/* The specs of presets named in a list such as "tof,thermal"; if it is empty, lidar2d in 2D and depth in 3D. */
+covey_status covey_sensor_presets(const char *names, bool planar, covey_sensor_spec specs[COVEY_MOST_SENSORS],
+                                  size_t *count, covey_error *error);
