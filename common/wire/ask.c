@@ -1,0 +1,89 @@
+/* One question and its answer, for commands that have nothing else to do meanwhile. */
+#include <zmq.h>
+
+#include "wire/connection.h"
+
+enum {
+    DIAL_MS = 3000
+};
+
+typedef struct {
+    const covey_connection_settings *settings;
+    const covey_message *question;
+    covey_message_kind kind;
+    double timeout;
+    covey_arena *arena;
+    covey_message *answer;
+    covey_error *error;
+    covey_status status;
+    covey_connection *connection;
+    uv_timer_t timer;
+    bool reached;
+} exchange;
+
+static void conclude(exchange *e, covey_status status)
+{
+    e->status = status;
+    covey_connection_close(e->connection);
+    uv_close((uv_handle_t *)&e->timer, NULL);
+}
+
+static void on_timeout(uv_timer_t *timer)
+{
+    exchange *e = timer->data;
+    conclude(e, e->reached
+                    ? covey_fail(e->error, "%s gave no answer in %g s", e->settings->endpoint, e->timeout)
+                    : covey_fail(e->error, "no coordinator at %s; is coveyd running there?", e->settings->endpoint));
+}
+
+static void on_connected(void *context)
+{
+    exchange *e = context;
+    if (e->reached && !covey_connection_dropped(e->connection))
+        return;
+    if (!e->reached)
+        uv_timer_start(&e->timer, on_timeout, (uint64_t)(1000 * e->timeout), 0);
+    e->reached = true;
+    covey_status status = covey_connection_send(e->connection, e->question, e->error);
+    if (status != COVEY_OK)
+        conclude(e, status);
+}
+
+static void on_rejected(void *context, const char *reason)
+{
+    exchange *e = context;
+    conclude(e, covey_fail(e->error, "%s: %s", e->settings->endpoint, reason));
+}
+
+static void on_message(void *context, const covey_message *message)
+{
+    exchange *e = context;
+    if (message->kind == COVEY_REFUSAL) {
+        covey_error_set(e->error, "%s refused: %s", e->settings->endpoint, message->refusal.reason);
+        conclude(e, message->refusal.code == COVEY_REFUSED_INVALID ? COVEY_E_INPUT : COVEY_E_FAILED);
+    } else if (message->kind == e->kind) {
+        covey_message_copy(message, e->arena, e->answer);
+        conclude(e, COVEY_OK);
+    }
+}
+
+covey_status covey_ask(const covey_connection_settings *settings, const covey_message *question,
+                       covey_message_kind kind, double timeout, covey_arena *arena, covey_message *answer,
+                       covey_error *error)
+{
+    exchange e = {settings, question, kind, timeout, arena, answer, error};
+    uv_loop_t loop;
+    uv_loop_init(&loop);
+    void *zmq_context = covey_zmq_create();
+    uv_timer_init(&loop, &e.timer);
+    e.timer.data = &e;
+    uv_timer_start(&e.timer, on_timeout, DIAL_MS, 0);
+    covey_connection_handler handler = {&e, on_message, on_connected, on_rejected};
+    covey_status status = covey_connection_open(&loop, zmq_context, settings, handler, &e.connection, error);
+    if (status != COVEY_OK)
+        conclude(&e, status);
+    uv_run(&loop, UV_RUN_DEFAULT);
+    uv_loop_close(&loop);
+    zmq_ctx_term(zmq_context);
+    return e.status;
+}
