@@ -1,0 +1,170 @@
+#include "host/referee.h"
+
+#include "map/clearance.h"
+
+#define TOLERANCE 1e-9 /* metres */
+
+typedef struct {
+    covey_transform truth;
+    double free_radius;
+} sighting;
+
+typedef struct {
+    covey_rig rig;
+    double radius;
+    COVEY_ARRAY(sighting) sightings; /* since the last step */
+    bool seen, removed;
+    covey_pose before, pose;
+    size_t moves; /* in the last step */
+} player;
+
+struct covey_referee {
+    const covey_stage *stage;
+    const covey_mission *mission;
+    covey_map *connected, *seen;
+    covey_integrator *integrator;
+    COVEY_ARRAY(float) ranges;
+    COVEY_ARRAY(player) players;
+    uint64_t covered, collisions;
+};
+
+covey_referee *covey_referee_create(const covey_stage *stage, const covey_mission *mission)
+{
+    covey_referee *referee = covey_alloc(1, sizeof *referee);
+    *referee = (covey_referee){stage, mission, covey_world_connected(stage->world.map, stage->world.start),
+                               covey_map_create(&stage->frame), covey_integrator_create(COVEY_EXACT_SENSOR)};
+    return referee;
+}
+
+void covey_referee_destroy(covey_referee *referee)
+{
+    if (!referee)
+        return;
+    COVEY_EACH (p, referee->players) {
+        covey_rig_release(&p->rig);
+        free(p->sightings.items);
+    }
+    covey_map_destroy(referee->connected);
+    covey_map_destroy(referee->seen);
+    covey_integrator_destroy(referee->integrator);
+    free(referee->ranges.items);
+    free(referee->players.items);
+    free(referee);
+}
+
+void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_message *message)
+{
+    if (message->kind == COVEY_HELLO && robot == referee->players.count) {
+        player p = {.radius = message->hello.radius > 0 ? message->hello.radius : referee->mission->plan.radius};
+        covey_rig_init(&p.rig, message->hello.sensors.items, message->hello.sensors.count);
+        COVEY_PUSH(referee->players, p);
+    }
+    if (robot >= referee->players.count)
+        return;
+    player *p = &referee->players.items[robot];
+    const covey_observation *o = &message->observation;
+    if (message->kind == COVEY_OBSERVATION)
+        COVEY_PUSH(p->sightings, (sighting){o->has_truth ? o->truth : o->pose,
+                                            fmin(o->free_radius, covey_mission_free_radius(referee->mission))});
+    else if (message->kind == COVEY_LEAVE)
+        p->removed = message->leave.removed;
+    else if (message->kind == COVEY_HELLO) /* a robot that starts again need not start where it stopped */
+        p->removed = p->seen = false;
+}
+
+static void look(covey_referee *referee, const player *p, const sighting *s)
+{
+    covey_integrate_sphere(referee->seen, s->truth.position, s->free_radius);
+    for (const covey_sensor *sensor = p->rig.sensors; sensor < p->rig.sensors + p->rig.count; sensor++) {
+        if (sensor->spec.modality != COVEY_RANGE)
+            continue;
+        covey_transform place = covey_sensor_place(sensor, s->truth);
+        COVEY_RESERVE(referee->ranges, sensor->count);
+        covey_scan_simulate(referee->stage->world.map, sensor, place, referee->ranges.items);
+        covey_integrate(referee->integrator, referee->seen, sensor, place,
+                        &(covey_scan){referee->ranges.items, sensor->count}, NULL, 0);
+    }
+}
+
+static bool hits_wall(const covey_referee *referee, const player *p, covey_pose from, covey_pose to)
+{
+    const covey_frame *frame = &referee->stage->frame;
+    return !covey_span_contains(frame->bounds, covey_frame_cell(frame, covey_pose_position(from))) ||
+           !covey_map_clear(referee->stage->world.map, covey_pose_position(from), covey_pose_position(to),
+                            fmax(0, p->radius - TOLERANCE));
+}
+
+static void follow(covey_referee *referee, player *p)
+{
+    p->before = p->pose;
+    p->moves = p->sightings.count;
+    COVEY_EACH (s, p->sightings) {
+        covey_pose pose = covey_transform_pose(s->truth);
+        pose.z = referee->stage->frame.planar ? 0 : pose.z;
+        if (!p->seen)
+            p->before = p->pose = pose;
+        referee->collisions += hits_wall(referee, p, p->pose, pose);
+        look(referee, p, s);
+        p->pose = pose;
+        p->seen = true;
+    }
+    p->sightings.count = 0;
+}
+
+/* Both move in straight lines over the same time. A robot that reports several steps at once, as after a lost link,
+ * did not, and is judged where it ends. */
+static bool meet(const player *a, const player *b, double separation)
+{
+    covey_vec3 end = covey_vec3_sub(covey_pose_position(a->pose), covey_pose_position(b->pose));
+    covey_vec3 start = covey_vec3_sub(covey_pose_position(a->before), covey_pose_position(b->before));
+    return (a->moves || b->moves) && covey_segment_point_distance(a->moves > 1 || b->moves > 1 ? end : start, end,
+                                                                  (covey_vec3){0}) < separation - TOLERANCE;
+}
+
+static void count_meetings(covey_referee *referee)
+{
+    double separation = referee->mission->plan.separation;
+    COVEY_EACH (a, referee->players)
+        for (const player *b = referee->players.items; b < a && a->seen && !a->removed; b++)
+            referee->collisions += b->seen && !b->removed && meet(a, b, separation);
+}
+
+/* A free cell that is seen never changes again, so each is counted once. */
+static void count_covered(covey_referee *referee)
+{
+    size_t count;
+    const covey_block *const *touched = covey_map_touched(referee->seen, &count);
+    for (size_t i = 0; i < count; i++) {
+        const covey_block *connected = covey_map_find(referee->connected, touched[i]->at);
+        for (unsigned slot = 0; connected && slot < 64; slot++)
+            referee->covered += (uint64_t)__builtin_popcountll(touched[i]->changed[slot] & connected->known[slot]);
+    }
+}
+
+void covey_referee_step(covey_referee *referee)
+{
+    covey_map_begin(referee->seen, covey_map_version(referee->seen) + 1);
+    COVEY_EACH (p, referee->players)
+        follow(referee, p);
+    if (referee->mission->plan.separation > 0)
+        count_meetings(referee);
+    count_covered(referee);
+}
+
+double covey_referee_coverage(const covey_referee *referee)
+{
+    return (double)referee->covered / (double)covey_map_count(referee->connected).free;
+}
+
+uint64_t covey_referee_collisions(const covey_referee *referee)
+{
+    return referee->collisions;
+}
+
+bool covey_referee_pose(const covey_referee *referee, uint32_t robot, covey_pose *pose)
+{
+    if (robot >= referee->players.count || !referee->players.items[robot].seen)
+        return false;
+    *pose = referee->players.items[robot].pose;
+    return true;
+}

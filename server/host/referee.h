@@ -1,0 +1,27 @@
+/* Scores a simulated mission against the true world: coverage, collisions and paths. It sees what the robots send, and
+ * nothing that it knows reaches the planner. */
+#pragma once
+
+#include "sim/stage.h"
+#include "wire/message.h"
+
+typedef struct covey_referee covey_referee;
+
+/* Borrows both. */
+covey_referee *covey_referee_create(const covey_stage *stage, const covey_mission *mission);
+void covey_referee_destroy(covey_referee *referee);
+
+/* Takes note of a Hello, Observation or Leave that the coordinator has accepted. */
+void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_message *message);
+
+/* Ends a step, with the observations witnessed since the last. */
+void covey_referee_step(covey_referee *referee);
+
+/* The share that has been seen of the free cells that are face-connected to the start. */
+double covey_referee_coverage(const covey_referee *referee);
+
+/* Steps in which a robot came within its radius of a wall, and pairs that came within the separation. */
+uint64_t covey_referee_collisions(const covey_referee *referee);
+
+/* Where a robot truly was at the last step; false if it has not been seen. */
+bool covey_referee_pose(const covey_referee *referee, uint32_t robot, covey_pose *pose);
