@@ -6,7 +6,7 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.c)
 add_library(covey_test_support STATIC ${sources})
 target_include_directories(covey_test_support PUBLIC .)
 target_compile_definitions(covey_test_support PRIVATE COVEY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(covey_test_support PUBLIC covey_common PkgConfig::CHECK)
+target_link_libraries(covey_test_support PUBLIC covey_server covey_client PkgConfig::CHECK)
 
 file(GLOB sources CONFIGURE_DEPENDS unit/*_test.c)
 foreach(source IN LISTS sources)

@@ -50,7 +50,7 @@ static covey_status dispatch(int argc, char **argv, covey_error *error)
 {
     const char *family = argc > 1 && is_family(argv[1]) ? argv[1] : NULL;
     int last = family ? 2 : 1;
-    if (argc <= last) {
+    if (argc <= last || !argv[last]) {
         list_commands(stderr, family);
         return COVEY_E_INPUT;
     }

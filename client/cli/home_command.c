@@ -1,0 +1,11 @@
+#include "cli/remote.h"
+
+static covey_status run(const covey_usage *usage, int argc, char **argv, covey_error *error)
+{
+    return covey_remote_run(usage, argc, argv, (covey_message){COVEY_ORDER, .order.verb = COVEY_HOME}, error);
+}
+
+const covey_command covey_home_command = {{"covey home", "",
+                                           "Sends every robot back to its start, and then ends the mission.",
+                                           "covey home --connect tcp://127.0.0.1:7447", 0, 0},
+                                          run};

@@ -1,0 +1,10 @@
+#include "cli/remote.h"
+
+static covey_status run(const covey_usage *usage, int argc, char **argv, covey_error *error)
+{
+    return covey_remote_run(usage, argc, argv, (covey_message){COVEY_ORDER, .order.verb = COVEY_PAUSE}, error);
+}
+
+const covey_command covey_pause_command = {{"covey pause", "", "Holds the robots once they finish this epoch.",
+                                            "covey pause --connect tcp://127.0.0.1:7447", 0, 0},
+                                           run};

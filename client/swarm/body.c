@@ -1,0 +1,34 @@
+#include "swarm/body.h"
+
+covey_sim_body covey_sim_body_make(const covey_stage *stage, const covey_mission *mission, const covey_rig *rig,
+                                   uint32_t id)
+{
+    covey_site site = stage->sites.items[id];
+    return (covey_sim_body){stage, mission, rig, site.pose, site.free_radius};
+}
+
+void covey_sim_body_move(covey_sim_body *body, covey_pose pose)
+{
+    body->truth = pose;
+}
+
+static covey_reading read_sensor(const covey_sim_body *body, uint32_t index, covey_arena *arena)
+{
+    const covey_sensor *sensor = &body->rig->sensors[index];
+    float *ranges = covey_arena_alloc(arena, sensor->count, sizeof *ranges);
+    covey_scan_simulate(body->stage->world.map, sensor,
+                        covey_sensor_place(sensor, covey_transform_from_pose(body->truth)), ranges);
+    return (covey_reading){index, {ranges, sensor->count}};
+}
+
+covey_observation covey_sim_body_observe(covey_sim_body *body, covey_arena *arena)
+{
+    covey_reading *readings = covey_arena_alloc(arena, body->rig->count, sizeof *readings);
+    covey_observation observation = {
+        .pose = covey_transform_from_pose(body->truth), .readings.items = readings, .free_radius = body->free_radius};
+    for (uint32_t i = 0; i < body->rig->count; i++)
+        if (body->rig->sensors[i].spec.modality == COVEY_RANGE)
+            readings[observation.readings.count++] = read_sensor(body, i, arena);
+    body->free_radius = 0;
+    return observation;
+}
