@@ -102,6 +102,11 @@ void covey_planner_propose(covey_planner *planner, const covey_problem *problem,
     }
 }
 
+double covey_planner_reach(const covey_plan_settings *settings)
+{
+    return settings->step * (double)covey_generator_horizon(settings);
+}
+
 bool covey_planner_ranks(const covey_plan_settings *settings)
 {
     return settings->strategy != COVEY_STRATEGY_SEARCH;

@@ -17,5 +17,8 @@ void covey_planner_propose(covey_planner *planner, const covey_problem *problem,
 /* The same for a robot that only follows its guidance: the route, and then steps aside in case a teammate is on it. */
 void covey_planner_follow(covey_planner *planner, const covey_problem *problem, covey_candidates *candidates);
 
+/* How far from the robot an action may end, in metres. A replica must hold that much, and the sensors' range beyond. */
+double covey_planner_reach(const covey_plan_settings *settings);
+
 /* Whether the strategy's candidates come in an order that should be kept, whatever their gains. */
 bool covey_planner_ranks(const covey_plan_settings *settings);

@@ -213,6 +213,7 @@ static void check_candidates(const scene *s)
             ck_assert_double_le(covey_pose_distance(from, *to), s->settings.step + 1e-9);
             ck_assert_double_le(turn_between(from, *to), s->settings.turn + 1e-9);
             ck_assert(covey_problem_allows(problem, from, *to, (size_t)(to - action.poses)));
+            ck_assert_double_le(covey_pose_distance(problem->pose, *to), covey_planner_reach(&s->settings) + 1e-9);
             check_vehicle(&s->settings, from, *to);
         }
         double value = covey_problem_value(problem, action);

@@ -257,6 +257,11 @@ static const recipe recipes[] = {
     [COVEY_ACTIONS_RRT] = {.least_horizon = SHORTEST_MANOEUVRE, .offer = offer_curves},
 };
 
+size_t covey_generator_horizon(const covey_plan_settings *settings)
+{
+    return COVEY_MAX((size_t)settings->horizon, recipes[settings->actions].least_horizon);
+}
+
 static void grow_tree(covey_generator *generator, const recipe *how)
 {
     const covey_problem *problem = generator->problem;
@@ -281,7 +286,7 @@ void covey_generator_propose(covey_generator *generator, const covey_problem *pr
     const recipe *how = &recipes[problem->settings->actions];
     generator->problem = problem;
     generator->random = (covey_random){problem->seed};
-    covey_shortlist_begin(&generator->list, problem, COVEY_MAX((size_t)problem->settings->horizon, how->least_horizon));
+    covey_shortlist_begin(&generator->list, problem, covey_generator_horizon(problem->settings));
     offer_previous(generator);
     if (how->fill) {
         how->offer_route(generator);
