@@ -1,6 +1,7 @@
 /* The cycle of epochs: seal the map, steer, plan, wait for the robots; and when to stop. */
 #include "base/log.h"
 #include "coordinator/state.h"
+#include "plan/ede/ede.h"
 
 /* Epochs in a row with nothing learned. */
 enum {
@@ -62,10 +63,12 @@ static void steer(covey_coordinator *c, covey_robot *robot, covey_vec3 *goals)
         if (*other != robot && is_active(*other) && (*other)->course.has_goal)
             goals[count++] = covey_pose_position((*other)->course.goal.pose);
     covey_grants_find_teammates(c, robot, AVOID_STEPS * c->mission.plan.step);
+    /* A trip to close a loop shows nothing new, and is no stall. */
+    bool roamed = robot->granted && covey_ede_may_roam(&c->mission.plan, robot->fruitless);
     bool coordinated = c->mission.planner != COVEY_PLANNER_MYOPIC;
     covey_traveller traveller = {robot->body.pose,
                                  &robot->body.rig,
-                                 robot->body.learned,
+                                 robot->body.learned || roamed,
                                  robot->failed,
                                  c->returning ? &robot->home : NULL,
                                  robot->turn.teammates.items,
