@@ -34,7 +34,7 @@ void covey_onboard_destroy(covey_onboard *onboard)
 
 double covey_searcher_reach(const covey_searcher *searcher)
 {
-    return covey_rig_range(&searcher->rig) + searcher->plan.horizon * searcher->plan.step;
+    return covey_rig_range(&searcher->rig) + covey_planner_reach(&searcher->plan);
 }
 
 static void prepare_evaluator(covey_onboard *onboard, const covey_searcher *searcher, const covey_round *round)
