@@ -1,11 +1,11 @@
 #include "wire/connection.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 #include <zmq.h>
 
 #include "base/log.h"
+#include "wire/keys.h"
+#include "wire/witness.h"
 
 enum {
     CONTROL,
@@ -17,7 +17,10 @@ enum {
     SLOWEST_RETRY_MS = 1000,
     DIAL_MS = 3000,
     PARTING_MS = 300,
-    QUEUE = 64
+    QUEUE = 64,
+    ZAP_REFUSED = 400,
+    EVENTS = ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+             ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL,
 };
 
 #define FIELD(name) offsetof(covey_connection_settings, name)
@@ -31,7 +34,7 @@ const covey_option covey_connection_options[] = {
 
 typedef struct {
     covey_connection *connection;
-    covey_socket *socket, *monitor;
+    covey_socket *socket;
 } channel;
 
 struct covey_connection {
@@ -40,6 +43,8 @@ struct covey_connection {
     char *endpoint;
     covey_connection_handler handler;
     channel channels[CHANNELS];
+    covey_key key, server_key; /* empty without keys */
+    covey_witness witness;
     bool dropped;
 };
 
@@ -68,25 +73,44 @@ static void read_message(void *context, void *zmq)
     zmq_msg_close(&frame);
 }
 
-static void read_event(void *context, void *zmq)
+static void on_verdict(void *context, bool server_has_keys)
 {
-    covey_connection_handler handler = ((channel *)context)->connection->handler;
-    uint16_t event = 0;
-    zmq_recv(zmq, &event, sizeof event, ZMQ_DONTWAIT);
-    covey_socket_drain(zmq);
-    if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED)
+    covey_connection *connection = context;
+    const char *reason;
+    if (!connection->key.secret[0])
+        reason = server_has_keys ? "the coordinator takes only clients with keys; give --key and --server-key"
+                                 : "what listens there speaks ZeroMQ, but is not a coordinator";
+    else
+        reason = server_has_keys ? "the server key is not this coordinator's; give its own .pub file as --server-key"
+                                 : "the coordinator uses no keys; leave out --key and --server-key, or start coveyd "
+                                   "with --key and --allow";
+    connection->handler.rejected(connection->handler.context, reason);
+}
+
+static void on_event(void *context, int event, int value)
+{
+    channel *c = context;
+    covey_connection *connection = c->connection;
+    covey_connection_handler handler = connection->handler;
+    if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
+        covey_witness_close(&connection->witness);
         handler.connected(handler.context);
+    } else if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH && value == ZAP_REFUSED) {
+        handler.rejected(handler.context, "the coordinator refused this key as unknown or revoked; add its .pub file "
+                                          "to the list that coveyd has as --allow");
+    } else if (event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL && value == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH) {
+        on_verdict(connection, !connection->key.secret[0]);
+    } else if (event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL && c == &connection->channels[CONTROL]) {
+        covey_witness_note(&connection->witness);
+    }
 }
 
 static void hang_up(channel *c, int linger)
 {
-    if (c->socket) {
-        zmq_socket_monitor(covey_socket_zmq(c->socket), NULL, 0);
+    if (c->socket)
         covey_socket_set(c->socket, ZMQ_LINGER, linger);
-    }
-    covey_socket_close(c->monitor);
     covey_socket_close(c->socket);
-    c->socket = c->monitor = NULL;
+    c->socket = NULL;
 }
 
 static covey_status dial(channel *c, covey_error *error)
@@ -94,12 +118,12 @@ static covey_status dial(channel *c, covey_error *error)
     covey_connection *connection = c->connection;
     COVEY_TRY(
         covey_socket_open(connection->loop, connection->zmq_context, ZMQ_DEALER, read_message, c, &c->socket, error));
-    COVEY_TRY(
-        covey_socket_open(connection->loop, connection->zmq_context, ZMQ_PAIR, read_event, c, &c->monitor, error));
-    char events[64];
-    snprintf(events, sizeof events, "inproc://events-%" PRIx64, covey_nonce());
-    zmq_socket_monitor(covey_socket_zmq(c->socket), events, ZMQ_EVENT_HANDSHAKE_SUCCEEDED);
-    zmq_connect(covey_socket_zmq(c->monitor), events);
+    COVEY_TRY(covey_socket_watch(c->socket, connection->zmq_context, EVENTS, on_event, error));
+    if (connection->key.secret[0]) {
+        COVEY_TRY(covey_socket_set_key(c->socket, ZMQ_CURVE_SERVERKEY, connection->server_key.public, error));
+        COVEY_TRY(covey_socket_set_key(c->socket, ZMQ_CURVE_PUBLICKEY, connection->key.public, error));
+        COVEY_TRY(covey_socket_set_key(c->socket, ZMQ_CURVE_SECRETKEY, connection->key.secret, error));
+    }
     covey_socket_set(c->socket, ZMQ_IMMEDIATE, 1); /* nothing stale waits for a connection */
     covey_socket_set(c->socket, ZMQ_IPV6, strchr(connection->endpoint, '[') != NULL);
     covey_socket_set(c->socket, ZMQ_SNDHWM, QUEUE);
@@ -122,6 +146,18 @@ static covey_status dial_all(covey_connection *connection, covey_error *error)
     return COVEY_OK;
 }
 
+static covey_status load_keys(covey_connection *connection, const covey_connection_settings *settings,
+                              covey_error *error)
+{
+    if (!settings->key[0] != !settings->server_key[0])
+        return covey_reject(error,
+                            "--key and --server-key go together: this client's .key, and the coordinator's .pub");
+    if (!settings->key[0])
+        return COVEY_OK;
+    COVEY_TRY(covey_key_load_secret(settings->key, &connection->key, error));
+    return covey_key_load_public(settings->server_key, &connection->server_key, error);
+}
+
 covey_status covey_connection_open(uv_loop_t *loop, void *zmq_context, const covey_connection_settings *settings,
                                    covey_connection_handler handler, covey_connection **out, covey_error *error)
 {
@@ -130,7 +166,9 @@ covey_status covey_connection_open(uv_loop_t *loop, void *zmq_context, const cov
     COVEY_TRY(covey_endpoint_parse(settings->endpoint, &endpoint, error));
     covey_connection *connection = covey_alloc(1, sizeof *connection);
     *connection = (covey_connection){loop, zmq_context, endpoint, handler};
-    covey_status status = dial_all(connection, error);
+    connection->witness = (covey_witness){loop, zmq_context, endpoint, on_verdict, connection};
+    covey_status status = load_keys(connection, settings, error);
+    status = status == COVEY_OK ? dial_all(connection, error) : status;
     if (status == COVEY_OK)
         *out = connection;
     else
@@ -144,6 +182,7 @@ void covey_connection_close(covey_connection *connection)
         return;
     for (channel *c = connection->channels; c < connection->channels + CHANNELS; c++)
         hang_up(c, PARTING_MS);
+    covey_witness_close(&connection->witness);
     free(connection->endpoint);
     free(connection);
 }

@@ -1,5 +1,7 @@
 #include "wire/socket.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <zmq.h>
@@ -21,6 +23,8 @@ struct covey_socket {
     bool paused;
     covey_socket_reader *reader;
     void *context;
+    covey_socket *monitor;
+    covey_socket_watcher *watcher;
 };
 
 double covey_now(void)
@@ -65,6 +69,19 @@ covey_status covey_endpoint_parse(const char *text, char **endpoint, covey_error
     int length = (int)(colon ? (size_t)(colon - host) : strlen(host));
     *endpoint = length ? covey_format("tcp://%.*s:%ld", length, host, port) : covey_format("tcp://127.0.0.1:%ld", port);
     return COVEY_OK;
+}
+
+bool covey_endpoint_is_local(const char *endpoint)
+{
+    if (strncmp(endpoint, "ipc://", 6) == 0)
+        return true;
+    const char *start = endpoint + strlen("tcp://");
+    char *host = covey_format("%.*s", (int)(strrchr(start, ':') - start), start);
+    uint8_t address[4];
+    bool local = uv_inet_pton(AF_INET, host, address) == 0 ? address[0] == 127
+                                                           : strcmp(host, "[::1]") == 0 || strcmp(host, "lo") == 0;
+    free(host);
+    return local;
 }
 
 static bool is_readable(covey_socket *socket)
@@ -115,6 +132,13 @@ void covey_socket_set(covey_socket *socket, int option, int value)
     zmq_setsockopt(socket->zmq, option, &value, sizeof value);
 }
 
+covey_status covey_socket_set_key(covey_socket *socket, int option, const char *key, covey_error *error)
+{
+    if (zmq_setsockopt(socket->zmq, option, key, strlen(key) + 1) != 0)
+        return covey_fail(error, "cannot use keys: this libzmq was built without CURVE");
+    return COVEY_OK;
+}
+
 static void set_shared_options(covey_socket *socket)
 {
     int64_t largest = COVEY_MOST_MESSAGE_BYTES;
@@ -147,6 +171,31 @@ covey_status covey_socket_open(uv_loop_t *loop, void *zmq_context, int type, cov
     return COVEY_OK;
 }
 
+static void read_event(void *context, void *zmq)
+{
+    covey_socket *socket = context;
+    struct __attribute__((packed)) {
+        uint16_t event;
+        int32_t value;
+    } news = {0};
+    zmq_recv(zmq, &news, sizeof news, ZMQ_DONTWAIT);
+    covey_socket_drain(zmq);
+    socket->watcher(socket->context, news.event, news.value);
+}
+
+covey_status covey_socket_watch(covey_socket *socket, void *zmq_context, int events, covey_socket_watcher *watcher,
+                                covey_error *error)
+{
+    COVEY_TRY(covey_socket_open(socket->poll.loop, zmq_context, ZMQ_PAIR, read_event, socket, &socket->monitor, error));
+    socket->watcher = watcher;
+    covey_socket_set(socket->monitor, ZMQ_RCVHWM, 0); /* a full monitor would stall ZeroMQ's own thread */
+    char address[64];
+    snprintf(address, sizeof address, "inproc://events-%" PRIx64, covey_nonce());
+    if (zmq_socket_monitor(socket->zmq, address, events) != 0 || zmq_connect(socket->monitor->zmq, address) != 0)
+        return covey_fail(error, "cannot watch a socket: %s", zmq_strerror(zmq_errno()));
+    return COVEY_OK;
+}
+
 static void on_closed(uv_handle_t *handle)
 {
     covey_socket *socket = handle->data;
@@ -158,6 +207,9 @@ void covey_socket_close(covey_socket *socket)
 {
     if (!socket)
         return;
+    if (socket->monitor)
+        zmq_socket_monitor(socket->zmq, NULL, 0);
+    covey_socket_close(socket->monitor);
     uv_close((uv_handle_t *)&socket->poll, on_closed);
     uv_close((uv_handle_t *)&socket->idle, on_closed);
     zmq_close(socket->zmq);

@@ -11,6 +11,9 @@ typedef struct covey_socket covey_socket;
 /* Called when a message is waiting: receive exactly one, without blocking. The socket may be closed from here. */
 typedef void covey_socket_reader(void *context, void *zmq);
 
+/* Called with a ZMQ_EVENT and its value, and with the reader's context. The socket may be closed from here. */
+typedef void covey_socket_watcher(void *context, int event, int value);
+
 /* Seconds on a clock that never jumps. */
 double covey_now(void);
 
@@ -24,6 +27,9 @@ void *covey_zmq_create(void);
  */
 covey_status covey_endpoint_parse(const char *text, char **endpoint, covey_error *error);
 
+/* Whether only this machine can reach an endpoint that covey_endpoint_parse gave. */
+bool covey_endpoint_is_local(const char *endpoint);
+
 /* Makes a socket of a ZeroMQ `type`, with the options that all of ours share. */
 covey_status covey_socket_open(uv_loop_t *loop, void *zmq_context, int type, covey_socket_reader *reader, void *context,
                                covey_socket **socket, covey_error *error);
@@ -32,6 +38,12 @@ void covey_socket_close(covey_socket *socket);
 
 void *covey_socket_zmq(const covey_socket *socket);
 void covey_socket_set(covey_socket *socket, int option, int value);
+/* Sets a CURVE option from Z85 text. Fails if libzmq lacks CURVE, so that nothing is sent in the clear by mistake. */
+covey_status covey_socket_set_key(covey_socket *socket, int option, const char *key, covey_error *error);
+
+/* Reports the `events`, a mask of ZMQ_EVENT values, until the socket is closed. */
+covey_status covey_socket_watch(covey_socket *socket, void *zmq_context, int events, covey_socket_watcher *watcher,
+                                covey_error *error);
 
 /* Call after every send: ZeroMQ's descriptor is edge-triggered, and a send can swallow the edge. */
 void covey_socket_poke(covey_socket *socket);

@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "base/log.h"
-#include "daemon/hub.h"
 
 /* Past either, reading stops until the next shift begins. */
 enum {
@@ -57,7 +56,8 @@ static void work_shift(uv_work_t *work)
     const covey_coordinator *coordinator = covey_host_coordinator(s->host);
     double now = covey_now();
     COVEY_EACH (parcel, s->incoming) {
-        covey_host_receive(s->host, now, &parcel->sender, zmq_msg_data(parcel->frame));
+        covey_sender sender = covey_parcel_sender(parcel);
+        covey_host_receive(s->host, now, &sender, zmq_msg_data(parcel->frame));
         covey_parcel_release(parcel);
     }
     s->incoming.count = 0;
@@ -125,7 +125,7 @@ static void on_parcel(void *context, covey_parcel parcel)
 {
     service *d = context;
     COVEY_PUSH(d->waiting, parcel);
-    d->waiting_bytes += parcel.sender.size;
+    d->waiting_bytes += zmq_msg_size(parcel.frame);
     covey_hub_pause(d->hub, d->waiting.count >= MOST_WAITING || d->waiting_bytes >= MOST_WAITING_BYTES);
     call_shift(d);
 }
@@ -161,7 +161,7 @@ covey_status covey_daemon_run(covey_host *host, const covey_daemon_settings *set
 {
     service d = {settings, .stop_by = INFINITY, .shift = {host, .error = error}};
     uv_loop_init(&d.loop);
-    d.shift.status = covey_hub_open(&d.loop, settings->listen, on_parcel, &d, &d.hub, error);
+    d.shift.status = covey_hub_open(&d.loop, &settings->hub, on_parcel, &d, &d.hub, error);
     if (d.shift.status == COVEY_OK)
         begin(&d);
     uv_run(&d.loop, UV_RUN_DEFAULT);

@@ -2,10 +2,11 @@
  * another thread, one at a time, each with the messages that came during the last. */
 #pragma once
 
+#include "daemon/hub.h"
 #include "host/host.h"
 
 typedef struct {
-    char listen[COVEY_TEXT_SIZE];
+    covey_hub_settings hub;
     bool exit_when_done;
     bool announce; /* print the endpoint on standard output, for the program that started this one */
 } covey_daemon_settings;

@@ -3,15 +3,24 @@
 
 #include <zmq.h>
 
-#include "coordinator/coordinator.h"
-#include "wire/socket.h"
+#include "daemon/gate.h"
+
+typedef struct {
+    char listen[COVEY_TEXT_SIZE];
+    char key[COVEY_TEXT_SIZE];   /* the path of the coordinator's NAME.key; empty for no keys */
+    char allow[COVEY_TEXT_SIZE]; /* the path of the allow list */
+    bool insecure;               /* other machines may connect without keys */
+} covey_hub_settings;
 
 /* A message as it arrived. */
 typedef struct {
-    covey_sender sender;
+    covey_peer peer;
+    covey_member member; /* all zeros without keys */
     zmq_msg_t *frame;
 } covey_parcel;
 
+/* Borrows from the parcel. */
+covey_sender covey_parcel_sender(const covey_parcel *parcel);
 void covey_parcel_release(covey_parcel *parcel);
 
 /* The parcel is the callee's to release. */
@@ -19,8 +28,8 @@ typedef void covey_hub_reader(void *context, covey_parcel parcel);
 
 typedef struct covey_hub covey_hub;
 
-covey_status covey_hub_open(uv_loop_t *loop, const char *endpoint, covey_hub_reader *reader, void *context,
-                            covey_hub **hub, covey_error *error);
+covey_status covey_hub_open(uv_loop_t *loop, const covey_hub_settings *settings, covey_hub_reader *reader,
+                            void *context, covey_hub **hub, covey_error *error);
 /* Waits a moment for what was just sent to leave. */
 void covey_hub_close(covey_hub *hub);
 

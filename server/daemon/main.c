@@ -9,7 +9,11 @@
 #define FIELD(name) offsetof(covey_daemon_settings, name)
 
 static const covey_option options[] = {
-    {"listen", "ENDPOINT", "Where robots connect; port 0 takes any free one", FIELD(listen), COVEY_OPTION_TEXT},
+    {"listen", "ENDPOINT", "Where robots connect; port 0 takes any free one", FIELD(hub.listen), COVEY_OPTION_TEXT},
+    {"key", "NAME.key", "The coordinator's secret key", FIELD(hub.key), COVEY_OPTION_PATH},
+    {"allow", "FILE", "The keys that may connect, with names and roles; edits take effect at once", FIELD(hub.allow),
+     COVEY_OPTION_PATH},
+    {"insecure", NULL, "Let other machines connect without keys", FIELD(hub.insecure), COVEY_OPTION_SWITCH},
     {"exit-when-done", NULL, "Exit when the mission ends, rather than go on answering", FIELD(exit_when_done),
      COVEY_OPTION_SWITCH},
     {"announce", NULL, "Once listening, print the endpoint on standard output", FIELD(announce), COVEY_OPTION_SWITCH},
@@ -46,7 +50,7 @@ static covey_status run(int argc, char **argv, covey_error *error)
         puts("coveyd " COVEY_VERSION);
         return COVEY_OK;
     }
-    covey_daemon_settings settings = {"tcp://127.0.0.1:7447"};
+    covey_daemon_settings settings = {{"tcp://127.0.0.1:7447"}};
     covey_mission mission;
     covey_arguments arguments;
     COVEY_TRY(covey_mission_configure(&mission, &usage, (covey_option_group[]){{options, &settings}, {0}}, argc, argv,
