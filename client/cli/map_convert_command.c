@@ -105,7 +105,8 @@ static covey_status run(const covey_usage *usage, int argc, char **argv, covey_e
 }
 
 const covey_command covey_map_convert_command = {
-    {"covey map convert", "IN OUT", "Convert a map or a built-in world to .yaml, .bt, .ot, .pcd or a .png picture.",
+    {"covey map convert", "IN OUT",
+     "Convert a map, a store or a built-in world to .yaml, .bt, .ot, .pcd or a .png picture.",
      "covey map convert boxes boxes.bt", 2, 2},
     run,
 };

@@ -1,6 +1,7 @@
 /* covey run: one simulated mission, from its settings to its results. */
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/file.h"
 #include "base/pool.h"
@@ -8,6 +9,7 @@
 #include "cli/launch.h"
 #include "cli/report.h"
 #include "sim/stage.h"
+#include "store/journal.h"
 
 static double figure(const cJSON *summary, const char *name)
 {
@@ -58,9 +60,28 @@ static covey_status rehearse(const covey_mission *mission, covey_error *error)
     return status;
 }
 
-static covey_status launch(const covey_mission *mission, cJSON **summary, int *signal, covey_error *error)
+/* A run's robots start afresh, so its mission must too. Only the output folder's own store is replaced for that. */
+static covey_status clear_store(covey_mission *mission, covey_error *error)
+{
+    char own[sizeof mission->store];
+    if ((size_t)snprintf(own, sizeof own, "%s/mission.db", mission->out) >= sizeof own)
+        return covey_reject(error, "--out: the folder's name is too long");
+    if (!mission->store[0])
+        memcpy(mission->store, own, sizeof own);
+    struct stat given, usual;
+    if (stat(mission->store, &given) != 0)
+        return COVEY_OK;
+    if (stat(own, &usual) == 0 && given.st_dev == usual.st_dev && given.st_ino == usual.st_ino)
+        return covey_journal_remove(mission->store, error);
+    return given.st_size ? covey_reject(error, "--store: %s exists; name a new file, or resume it with coveyd --store",
+                                        mission->store)
+                         : COVEY_OK;
+}
+
+static covey_status launch(covey_mission *mission, cJSON **summary, int *signal, covey_error *error)
 {
     COVEY_TRY(covey_folder_create(mission->out, error));
+    COVEY_TRY(clear_store(mission, error));
     char *path = covey_format("%s%s/settings.yaml", mission->out[0] == '-' ? "./" : "", mission->out);
     covey_buffer text = {0};
     covey_mission_format(mission, &text);

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/random.h"
+#include "host/archive.h"
 #include "host/referee.h"
 
 typedef struct {
@@ -14,9 +15,11 @@ struct covey_host {
     covey_stage stage;
     covey_referee *referee; /* NULL without a world */
     covey_coordinator *coordinator;
+    covey_archive *archive; /* NULL without a store */
     covey_history history;
     COVEY_ARRAY(letter) outgoing;
     bool must_save;
+    bool urgent; /* something other than an acknowledgement is outgoing */
 };
 
 static size_t on_send(void *context, covey_peer peer, const covey_message *message)
@@ -28,6 +31,7 @@ static size_t on_send(void *context, covey_peer peer, const covey_message *messa
         covey_warn("cannot send: %s", error.message);
         return 0;
     }
+    host->urgent |= message->kind != COVEY_ACK;
     if (peer.size)
         COVEY_PUSH(host->outgoing, l);
     else
@@ -35,11 +39,18 @@ static size_t on_send(void *context, covey_peer peer, const covey_message *messa
     return l.bytes.size;
 }
 
-static void on_record(void *context, uint32_t robot, const covey_message *message)
+static void witness(void *context, uint32_t robot, const covey_message *message)
 {
     covey_host *host = context;
     if (host->referee)
         covey_referee_witness(host->referee, robot, message);
+}
+
+static void on_record(void *context, uint32_t robot, const covey_message *message)
+{
+    covey_host *host = context;
+    witness(host, robot, message);
+    covey_archive_record(host->archive, robot, message);
     host->must_save |= message->kind == COVEY_ORDER && message->order.verb == COVEY_SAVE;
 }
 
@@ -69,9 +80,15 @@ static void on_sealed(void *context)
     if (host->referee)
         covey_referee_step(host->referee);
     note_score(host);
+    if (covey_archive_replaying(host->archive)) {
+        extend_history(host, covey_archive_replaying(host->archive));
+        return;
+    }
     covey_arena arena = {0};
-    covey_report report = covey_coordinator_report(host->coordinator, &(covey_status_query){.robots = true}, &arena);
+    covey_status_query query = {.robots = true, .plans = host->archive != NULL};
+    covey_report report = covey_coordinator_report(host->coordinator, &query, &arena);
     extend_history(host, &report);
+    covey_archive_seal(host->archive, &report);
     covey_arena_release(&arena);
     if (host->referee && covey_referee_coverage(host->referee) >= host->mission.until)
         covey_coordinator_finish(host->coordinator, "target");
@@ -80,15 +97,19 @@ static void on_sealed(void *context)
 static covey_status open_mission(covey_host *host, uint64_t nonce, covey_error *error)
 {
     const covey_mission *mission = &host->mission;
+    uint64_t identity = covey_hash(nonce, 1);
+    COVEY_TRY(covey_archive_open(&host->mission, &identity, &host->archive, error));
     if (mission->world[0]) {
         COVEY_TRY(covey_stage_open(&host->stage, mission, error));
         host->referee = covey_referee_create(&host->stage, mission);
     }
     covey_effects effects = {host, on_send, on_record, on_sealed};
-    COVEY_TRY(covey_coordinator_create(mission, host->referee ? &host->stage.frame : NULL, covey_hash(nonce, 1),
+    COVEY_TRY(covey_coordinator_create(mission, host->referee ? &host->stage.frame : NULL, identity,
                                        covey_hash(nonce, 2), effects, &host->coordinator, error));
     note_score(host);
-    return mission->out[0] ? covey_results_prepare(mission, error) : COVEY_OK;
+    if (mission->out[0])
+        COVEY_TRY(covey_results_prepare(mission, error));
+    return covey_archive_restore(host->archive, host->coordinator, host->stage.world.map, witness, host, error);
 }
 
 covey_status covey_host_create(const covey_mission *mission, uint64_t nonce, covey_host **out, covey_error *error)
@@ -109,6 +130,7 @@ void covey_host_destroy(covey_host *host)
     COVEY_EACH (l, host->outgoing)
         covey_buffer_release(&l->bytes);
     free(host->outgoing.items);
+    covey_archive_close(host->archive);
     covey_coordinator_destroy(host->coordinator);
     covey_referee_destroy(host->referee);
     covey_stage_close(&host->stage);
@@ -141,9 +163,14 @@ covey_status covey_host_advance(covey_host *host, double now, covey_courier *cou
                                 covey_error *error)
 {
     *wake = covey_coordinator_advance(host->coordinator, now);
+    double due;
+    COVEY_TRY(covey_archive_commit(host->archive, now, host->urgent, &due, error));
+    *wake = fmin(*wake, due);
+    if (isfinite(due))
+        return COVEY_OK;
     if (host->must_save && covey_host_save(host, error) != COVEY_OK)
         covey_warn("%s", error->message);
-    host->must_save = false;
+    host->must_save = host->urgent = false;
     COVEY_EACH (l, host->outgoing)
         courier(context, l->peer, l->bytes);
     host->outgoing.count = 0;
@@ -152,6 +179,7 @@ covey_status covey_host_advance(covey_host *host, double now, covey_courier *cou
 
 void covey_host_stop(covey_host *host, double now)
 {
+    covey_archive_interrupt(host->archive);
     covey_coordinator_receive(host->coordinator, now, &(covey_sender){0},
                               &(covey_message){COVEY_ORDER, .order.verb = COVEY_STOP});
 }
