@@ -59,6 +59,10 @@ void covey_planner_follow(covey_planner *planner, const covey_problem *problem, 
     covey_action route = route_of(planner, problem);
     if (!route.count)
         return;
+    if (problem->settings->actions == COVEY_ACTIONS_ARCS || problem->settings->actions == COVEY_ACTIONS_RRT) {
+        covey_generator_follow(planner->generator, problem, candidates); /* they cannot move sideways */
+        return;
+    }
     covey_candidates_add(candidates, route);
     add_sidesteps(problem, planner->path.items[0], candidates);
 }

@@ -284,6 +284,30 @@ START_TEST(every_vehicle_leaves_a_dead_end)
     }
 }
 
+/* Home is off to one side, and there is much to see on the other. */
+START_TEST(wheeled_robots_go_home_without_sliding)
+{
+    const covey_actions kinds[] = {COVEY_ACTIONS_ARCS, COVEY_ACTIONS_RRT};
+    for (size_t i = 0; i < COVEY_COUNT(kinds); i++) {
+        scene s;
+        scene_open(&s, clearing((covey_span){{-100, -100, 0}, {100, 19, 0}}, 0), kinds[i]);
+        covey_pose home = {0, -2};
+        covey_path decision = {0};
+        for (int epoch = 0; epoch < 14 && covey_pose_distance(s.problem.pose, home) > 0.1; epoch++) {
+            covey_pose route[] = {s.problem.pose, home};
+            s.problem.guidance = (covey_guidance){{route, 2}, 0, home, 0.4, 1e-6};
+            covey_planner_follow(s.planner, &s.problem, &s.candidates);
+            covey_path_assign(&decision, covey_candidates_get(&s.candidates, 0));
+            check_vehicle(&s.settings, s.problem.pose, decision.items[0]);
+            s.problem.pose = decision.items[0];
+            s.problem.previous = (covey_action){decision.items + 1, decision.count - 1};
+        }
+        ck_assert_double_le(covey_pose_distance(s.problem.pose, home), 0.1);
+        free(decision.items);
+        scene_close(&s);
+    }
+}
+
 START_TEST(every_generator_heads_for_unknown_space)
 {
     for (covey_actions kind = 1; kind <= COVEY_ACTIONS_RRT; kind++) {
@@ -345,5 +369,5 @@ START_TEST(coarse_searches_respect_walls_and_offer_the_route)
 COVEY_TESTS(curves_arrive_in_legal_steps, curves_are_shortest, value_is_per_action_metre_or_second,
             speed_follows_planning_rate, tabib_lattice_follows_table_one, dijkstra_keeps_one_cheapest_way_to_each_state,
             candidates_are_legal_ranked_and_repeatable, every_vehicle_leaves_a_dead_end,
-            every_generator_heads_for_unknown_space, coarse_gains_keep_their_unit_and_heed_teammates,
-            coarse_searches_respect_walls_and_offer_the_route)
+            wheeled_robots_go_home_without_sliding, every_generator_heads_for_unknown_space,
+            coarse_gains_keep_their_unit_and_heed_teammates, coarse_searches_respect_walls_and_offer_the_route)

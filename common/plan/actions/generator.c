@@ -281,12 +281,13 @@ static void grow_tree(covey_generator *generator, const recipe *how)
     covey_tree_grow(&generator->tree, problem, &generator->dictionary, generator->list.longest, most);
 }
 
-void covey_generator_propose(covey_generator *generator, const covey_problem *problem, covey_candidates *candidates)
+static void generate(covey_generator *generator, const covey_problem *problem, bool following,
+                     covey_candidates *candidates)
 {
     const recipe *how = &recipes[problem->settings->actions];
     generator->problem = problem;
     generator->random = (covey_random){problem->seed};
-    covey_shortlist_begin(&generator->list, problem, covey_generator_horizon(problem->settings));
+    covey_shortlist_begin(&generator->list, problem, covey_generator_horizon(problem->settings), following);
     offer_previous(generator);
     if (how->fill) {
         how->offer_route(generator);
@@ -294,4 +295,14 @@ void covey_generator_propose(covey_generator *generator, const covey_problem *pr
     }
     how->offer(generator);
     covey_shortlist_report(&generator->list, candidates);
+}
+
+void covey_generator_propose(covey_generator *generator, const covey_problem *problem, covey_candidates *candidates)
+{
+    generate(generator, problem, false, candidates);
+}
+
+void covey_generator_follow(covey_generator *generator, const covey_problem *problem, covey_candidates *candidates)
+{
+    generate(generator, problem, true, candidates);
 }

@@ -15,3 +15,6 @@ size_t covey_generator_horizon(const covey_plan_settings *settings);
 /* Appends the best few actions of the kind that the settings name, best first. The result depends only on the problem,
  * its seed included. */
 void covey_generator_propose(covey_generator *generator, const covey_problem *problem, covey_candidates *candidates);
+
+/* The same for a robot that only follows its guidance: gains do not count. */
+void covey_generator_follow(covey_generator *generator, const covey_problem *problem, covey_candidates *candidates);

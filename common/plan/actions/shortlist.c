@@ -4,8 +4,9 @@
 
 #define TIE 1e-9 /* values that differ by less than this share are equal */
 
-void covey_shortlist_begin(covey_shortlist *list, const covey_problem *problem, size_t longest)
+void covey_shortlist_begin(covey_shortlist *list, const covey_problem *problem, size_t longest, bool following)
 {
+    list->following = following;
     list->problem = problem;
     list->longest = COVEY_MIN(longest, COVEY_LONGEST_ACTION);
     list->best.count = list->farthest.count = 0;
@@ -55,7 +56,8 @@ void covey_shortlist_offer(covey_shortlist *list, covey_action action)
     if (beats(action, reward, &list->farthest))
         enter(&list->farthest, action, reward);
 
-    double value = covey_problem_value(problem, action);
+    double value =
+        list->following ? covey_guidance_reward(&problem->guidance, action) : covey_problem_value(problem, action);
     size_t at = place_for(list, action);
     if (at == list->best.count)
         COVEY_RESIZE(list->best, at + 1);

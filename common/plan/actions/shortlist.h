@@ -18,12 +18,13 @@ typedef struct {
 typedef struct {
     const covey_problem *problem;
     size_t longest;
+    bool following;
     COVEY_ARRAY(covey_entrant) best; /* first */
     covey_entrant farthest;          /* along the guidance's route; its value is its reward */
 } covey_shortlist;
 
-/* Actions will be cut to `longest` steps. */
-void covey_shortlist_begin(covey_shortlist *list, const covey_problem *problem, size_t longest);
+/* Actions will be cut to `longest` steps. A robot that is only `following` its route values them by reward alone. */
+void covey_shortlist_begin(covey_shortlist *list, const covey_problem *problem, size_t longest, bool following);
 void covey_shortlist_release(covey_shortlist *list);
 
 /* Values the action, unless it is empty or could not be granted. Of equal actions the shorter wins, then the older. */
