@@ -17,7 +17,18 @@ struct covey_map {
     bool full;
     uint64_t version, digest, changes;
     uint64_t known, occupied; /* cells */
+    covey_map *owner;         /* of a further layer; otherwise the map itself */
+    covey_map *layers[COVEY_LAYERS];
 };
+
+/* The map's next further layer, or 0 if it has no more. */
+static covey_layer next_layer(const covey_map *map, covey_layer layer)
+{
+    while (++layer < COVEY_LAYERS)
+        if (map->layers[layer])
+            return layer;
+    return 0;
+}
 
 covey_map *covey_map_create(const covey_frame *frame)
 {
@@ -26,7 +37,23 @@ covey_map *covey_map_create(const covey_frame *frame)
     map->shift = covey_frame_shift(frame);
     map->most_blocks = DEFAULT_LIMIT / sizeof(covey_block);
     map->version = 1;
+    map->owner = map->layers[COVEY_LAYER_OCCUPANCY] = map;
     return map;
+}
+
+const covey_map *covey_map_layer(const covey_map *map, covey_layer layer)
+{
+    return map->layers[layer];
+}
+
+covey_map *covey_map_open_layer(covey_map *map, covey_layer layer)
+{
+    if (!map->layers[layer]) {
+        map->layers[layer] = covey_map_create(&map->frame);
+        map->layers[layer]->owner = map;
+        map->layers[layer]->version = map->version;
+    }
+    return map->layers[layer];
 }
 
 static uint64_t count_bits(uint64_t mask)
@@ -47,36 +74,57 @@ static void adopt(covey_map *map, covey_block *block)
     }
 }
 
+static void copy_blocks(const covey_map *from, covey_map *to)
+{
+    COVEY_EACH (block, from->blocks)
+        adopt(to, covey_copy(*block, 1, sizeof **block));
+}
+
 covey_map *covey_map_clone(const covey_map *map)
 {
     covey_map *clone = covey_map_create(&map->frame);
     clone->most_blocks = map->most_blocks;
     clone->version = map->version;
-    COVEY_EACH (block, map->blocks)
-        adopt(clone, covey_copy(*block, 1, sizeof **block));
+    copy_blocks(map, clone);
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        copy_blocks(map->layers[n], covey_map_open_layer(clone, n));
     return clone;
+}
+
+static void copy_cells(const covey_map *from, covey_map *to)
+{
+    COVEY_EACH (block, from->blocks)
+        for (unsigned slot = 0; slot < 64; slot++)
+            covey_map_write(to, covey_cell_child((*block)->at, slot, from->shift), (*block)->known[slot],
+                            (*block)->cells[slot]);
 }
 
 covey_map *covey_map_recast(const covey_map *map, const covey_frame *frame)
 {
     covey_map *recast = covey_map_create(frame);
-    COVEY_EACH (block, map->blocks)
-        for (unsigned slot = 0; slot < 64; slot++)
-            covey_map_write(recast, covey_cell_child((*block)->at, slot, map->shift), (*block)->known[slot],
-                            (*block)->cells[slot]);
+    copy_cells(map, recast);
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        copy_cells(map->layers[n], covey_map_open_layer(recast, n));
     return recast;
 }
 
-void covey_map_destroy(covey_map *map)
+static void destroy_layer(covey_map *map)
 {
-    if (!map)
-        return;
     COVEY_EACH (block, map->blocks)
         free(*block);
     free(map->blocks.items);
     free(map->touched.items);
     covey_index_release(&map->index);
     free(map);
+}
+
+void covey_map_destroy(covey_map *map)
+{
+    if (!map)
+        return;
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        destroy_layer(map->layers[n]);
+    destroy_layer(map);
 }
 
 const covey_frame *covey_map_frame(const covey_map *map)
@@ -87,6 +135,8 @@ const covey_frame *covey_map_frame(const covey_map *map)
 void covey_map_set_bounds(covey_map *map, covey_span bounds)
 {
     map->frame.bounds = bounds;
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        map->layers[n]->frame.bounds = bounds;
 }
 
 void covey_map_set_limit(covey_map *map, size_t bytes)
@@ -96,12 +146,20 @@ void covey_map_set_limit(covey_map *map, size_t bytes)
 
 bool covey_map_full(const covey_map *map)
 {
-    return map->full;
+    return map->owner->full;
+}
+
+static size_t blocks_in_layers(const covey_map *map)
+{
+    size_t count = map->blocks.count;
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        count += map->layers[n]->blocks.count;
+    return count;
 }
 
 size_t covey_map_bytes(const covey_map *map)
 {
-    return map->blocks.count * sizeof(covey_block) + map->index.capacity * sizeof(covey_index_slot);
+    return blocks_in_layers(map) * sizeof(covey_block) + map->index.capacity * sizeof(covey_index_slot);
 }
 
 static covey_block *find(const covey_map *map, covey_cell at)
@@ -127,8 +185,8 @@ int8_t covey_map_get(const covey_map *map, covey_cell cell)
 /* NULL if the map is full. */
 static covey_block *add_block(covey_map *map, covey_cell at)
 {
-    if (map->blocks.count >= map->most_blocks) {
-        map->full = true;
+    if (blocks_in_layers(map->owner) >= map->owner->most_blocks) {
+        map->owner->full = true;
         return NULL;
     }
     covey_block *block = covey_alloc(1, sizeof *block);
@@ -195,7 +253,7 @@ void covey_map_fill(covey_map *map, covey_span span, int8_t value)
     span = covey_span_intersect(span, map->frame.bounds);
     covey_span bricks = covey_span_parents(span, map->shift);
     COVEY_EACH_CELL (brick, bricks) {
-        if (map->full)
+        if (covey_map_full(map))
             return;
         covey_map_paint(map, brick, covey_span_mask(span, brick, map->shift), value);
     }
@@ -211,7 +269,7 @@ const covey_block *covey_map_block(const covey_map *map, size_t index)
     return map->blocks.items[index];
 }
 
-void covey_map_crop(covey_map *map, covey_span blocks)
+static void crop_layer(covey_map *map, covey_span blocks)
 {
     size_t count = map->blocks.count;
     covey_index_clear(&map->index);
@@ -227,17 +285,31 @@ void covey_map_crop(covey_map *map, covey_span blocks)
     }
 }
 
+void covey_map_crop(covey_map *map, covey_span blocks)
+{
+    crop_layer(map, blocks);
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        crop_layer(map->layers[n], blocks);
+}
+
 uint64_t covey_map_version(const covey_map *map)
 {
     return map->version;
 }
 
-void covey_map_begin(covey_map *map, uint64_t version)
+static void begin_layer(covey_map *map, uint64_t version)
 {
     assert(version >= map->version);
     if (version > map->version)
         map->touched.count = 0;
     map->version = version;
+}
+
+void covey_map_begin(covey_map *map, uint64_t version)
+{
+    begin_layer(map, version);
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        begin_layer(map->layers[n], version);
 }
 
 const covey_block *const *covey_map_touched(const covey_map *map, size_t *count)
@@ -253,10 +325,13 @@ uint64_t covey_map_changes(const covey_map *map)
 
 uint64_t covey_map_digest(const covey_map *map)
 {
-    return map->digest;
+    uint64_t digest = map->digest;
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        digest += map->layers[n]->digest * (covey_mix(n) | 1);
+    return digest;
 }
 
-uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks)
+static uint64_t digest_layer(const covey_map *map, covey_span blocks)
 {
     uint64_t digest = 0;
     if (covey_span_volume(blocks) > map->blocks.count) {
@@ -268,6 +343,14 @@ uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks)
         const covey_block *block = find(map, at);
         digest += block ? block->digest : 0;
     }
+    return digest;
+}
+
+uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks)
+{
+    uint64_t digest = digest_layer(map, blocks);
+    for (covey_layer n = 0; (n = next_layer(map, n));)
+        digest += digest_layer(map->layers[n], blocks) * (covey_mix(n) | 1);
     return digest;
 }
 

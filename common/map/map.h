@@ -26,6 +26,14 @@ typedef struct {
 
 typedef struct covey_map covey_map;
 
+/* What a map may hold about a cell, in a byte each. map/thermal.h reads the last two. The values are on the wire. */
+typedef enum {
+    COVEY_LAYER_OCCUPANCY,
+    COVEY_LAYER_TEMPERATURE,
+    COVEY_LAYER_CERTAINTY,
+    COVEY_LAYERS
+} covey_layer;
+
 typedef struct {
     uint64_t free, occupied;
     covey_span extent; /* of the known cells */
@@ -36,6 +44,12 @@ covey_map *covey_map_clone(const covey_map *map);
 /* A new map with the same cells in another frame, less those outside its bounds. */
 covey_map *covey_map_recast(const covey_map *map, const covey_frame *frame);
 void covey_map_destroy(covey_map *map);
+
+/* A layer is a map of its own, in which zero means nothing recorded; the occupancy layer is the map itself. The others
+ * belong to it: they share its frame, version and memory limit, count in its digest, and are cloned, recast, cropped
+ * and destroyed with it. A layer is NULL, and costs nothing, until it is first opened for writing. */
+const covey_map *covey_map_layer(const covey_map *map, covey_layer layer);
+covey_map *covey_map_open_layer(covey_map *map, covey_layer layer);
 
 const covey_frame *covey_map_frame(const covey_map *map);
 /* The known cells must lie within the new bounds. */
@@ -74,7 +88,8 @@ void covey_map_begin(covey_map *map, uint64_t version);
 const covey_block *const *covey_map_touched(const covey_map *map, size_t *count);
 uint64_t covey_map_changes(const covey_map *map);
 
-/* The sum, modulo 2^64, of value * covey_mix(covey_cell_key(cell)): over all cells, or over a span of blocks. */
+/* The sum, modulo 2^64, of value * covey_mix(covey_cell_key(cell)): over all cells, or over a span of blocks.
+ * To that is added the same sum for each further layer n, times covey_mix(n) | 1. */
 uint64_t covey_map_digest(const covey_map *map);
 uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks);
 

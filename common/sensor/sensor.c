@@ -8,12 +8,16 @@
 #define DEGREES (M_PI / 180)
 #define FARTHEST_MOUNT 10.0
 
-const char *const covey_sensor_names[] = {"depth", "lidar2d", "lidar3d", NULL};
+const char *const covey_sensor_names[] = {"depth", "lidar2d", "lidar3d", "tof", "thermal", NULL};
 
 static const covey_sensor_spec presets[] = {
     {COVEY_CAMERA, COVEY_RANGE, 12, 19, 34.6 * DEGREES, 43.6 * DEGREES, 0, 2.4},
     {COVEY_LIDAR, COVEY_RANGE, 180, 1, 360 * DEGREES, 0, 0, 5},
     {COVEY_LIDAR, COVEY_RANGE, 180, 16, 360 * DEGREES, 30 * DEGREES, 0, 10},
+    /* Tabib et al., Table II. Its rotations only turn an optical frame into ours, so both cameras look ahead. */
+    {COVEY_CAMERA, COVEY_RANGE, 80, 64, 69 * DEGREES, 53 * DEGREES, 0.04, 5, .mount.position = {0.14, 0.1, 0.04}},
+    {COVEY_CAMERA, COVEY_THERMAL, 40, 30, 43.6 * DEGREES, 34.6 * DEGREES, 0.04, 2.5,
+     .mount.position = {0.14, -0.1, 0.04}},
 };
 
 covey_status covey_sensor_preset(const char *name, covey_sensor_spec *spec, covey_error *error)
@@ -22,7 +26,7 @@ covey_status covey_sensor_preset(const char *name, covey_sensor_spec *spec, cove
     if (choice < 0)
         return COVEY_E_INPUT;
     *spec = presets[choice];
-    spec->mount = COVEY_IDENTITY;
+    spec->mount.rotation = COVEY_IDENTITY.rotation;
     return COVEY_OK;
 }
 

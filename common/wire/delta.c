@@ -8,6 +8,8 @@ enum {
     MOST_UNPACKED_BYTES = 1 << 20,
     SMALL_REGION = 4096, /* blocks: up to this many are looked up one by one, and more by going through the map */
     COMPRESSION_LEVEL = 1,
+    LAYER_SHIFT = 54, /* in a block's head, above its key */
+    LAYER_MASK = 0x1ff,
 };
 
 struct covey_packer {
@@ -55,7 +57,7 @@ static uint8_t *put_word(uint8_t *out, uint64_t word)
     return out;
 }
 
-static void put_block(covey_packer *packer, const covey_block *block, bool whole)
+static void put_block(covey_packer *packer, covey_layer layer, const covey_block *block, bool whole)
 {
     const uint64_t *masks = whole ? block->known : block->changed;
     uint8_t shapes[(2 + 64) * 9 + 1], *shape = shapes;
@@ -63,7 +65,7 @@ static void put_block(covey_packer *packer, const covey_block *block, bool whole
     uint64_t bricks = 0;
     for (int slot = 0; slot < 64; slot++)
         bricks |= (uint64_t)(masks[slot] != 0) << slot;
-    shape = put_word(shape, covey_cell_key(block->at) | (uint64_t)whole << 63);
+    shape = put_word(shape, covey_cell_key(block->at) | (uint64_t)layer << LAYER_SHIFT | (uint64_t)whole << 63);
     shape = put_word(shape, bricks);
     COVEY_EACH_BIT (slot, bricks) {
         shape = put_word(shape, masks[slot]);
@@ -74,17 +76,25 @@ static void put_block(covey_packer *packer, const covey_block *block, bool whole
     covey_buffer_append(&packer->values, values, (size_t)(value - values));
 }
 
+/* One part of a transfer, on its way through the map's layers. */
+typedef struct {
+    covey_packer *packer;
+    const covey_map *map;
+    const covey_holding *have;
+    covey_span region;
+} part;
+
 /* Adds what the replica lacks of a block. Returns false, having added nothing, if this part is full. */
-static bool offer(covey_packer *packer, const covey_block *block, const covey_holding *have, covey_span region)
+static bool offer(const part *p, covey_layer layer, const covey_block *block)
 {
-    if (!block || !covey_span_contains(region, block->at))
+    if (!block || !covey_span_contains(p->region, block->at))
         return true;
-    bool held = have->version && covey_span_contains(have->region, block->at);
-    if (held && block->version <= have->version)
+    bool held = p->have->version && covey_span_contains(p->have->region, block->at);
+    if (held && block->version <= p->have->version)
         return true;
-    if (packer->shapes.size + packer->values.size >= PART_BYTES)
+    if (p->packer->shapes.size + p->packer->values.size >= PART_BYTES)
         return false;
-    put_block(packer, block, !held || block->previous > have->version);
+    put_block(p->packer, layer, block, !held || block->previous > p->have->version);
     return true;
 }
 
@@ -95,36 +105,55 @@ static void begin_part(covey_packer *packer)
 }
 
 /* A replica of a large region that is one version behind needs only the blocks just touched. */
-static bool offer_touched(covey_packer *packer, const covey_map *map, const covey_holding *have, covey_span region)
+static bool offer_touched(const part *p)
 {
-    if (have->version + 1 != covey_map_version(map) || !have->version ||
-        memcmp(&have->region, &region, sizeof region) != 0)
+    if (p->have->version + 1 != covey_map_version(p->map) || !p->have->version ||
+        covey_span_volume(p->region) <= SMALL_REGION || memcmp(&p->have->region, &p->region, sizeof p->region) != 0)
         return false;
-    size_t count;
-    const covey_block *const *touched = covey_map_touched(map, &count);
-    for (size_t i = 0; i < count; i++) {
-        if (!offer(packer, touched[i], have, region)) {
-            begin_part(packer);
+    for (covey_layer layer = 0; layer < COVEY_LAYERS; layer++) {
+        const covey_map *map = covey_map_layer(p->map, layer);
+        size_t count = 0;
+        const covey_block *const *touched = map ? covey_map_touched(map, &count) : NULL;
+        for (size_t i = 0; i < count; i++) {
+            if (!offer(p, layer, touched[i])) {
+                begin_part(p->packer);
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* Offers a layer's blocks from position `*at` on. Returns false, with `*at` at the first that is left, if the part
+ * fills. Both orders are stable while the map grows. */
+static bool offer_layer(const part *p, covey_layer layer, uint64_t *at)
+{
+    const covey_map *map = covey_map_layer(p->map, layer);
+    if (!map)
+        return true;
+    if (covey_span_volume(p->region) > SMALL_REGION) {
+        while (*at < covey_map_block_count(map) && offer(p, layer, covey_map_block(map, *at)))
+            ++*at;
+        return *at >= covey_map_block_count(map);
+    }
+    uint64_t position = 0;
+    COVEY_EACH_CELL (block, p->region) {
+        if (position++ >= *at && !offer(p, layer, covey_map_find(map, block))) {
+            *at = position - 1;
             return false;
         }
     }
     return true;
 }
 
-/* Returns the cursor of the next part. Both orders are stable while the map grows. */
-static uint64_t offer_all(covey_packer *packer, const covey_map *map, const covey_map_request *request,
-                          covey_span region)
+/* Returns the cursor of the next part: a layer, and a position in it. */
+static uint64_t offer_all(const part *p, uint64_t cursor)
 {
-    uint64_t at = 0;
-    if (covey_span_volume(region) <= SMALL_REGION) {
-        COVEY_EACH_CELL (block, region)
-            if (at++ >= request->cursor && !offer(packer, covey_map_find(map, block), &request->have, region))
-                return at - 1;
-    } else if (request->cursor || !offer_touched(packer, map, &request->have, region)) {
-        for (at = request->cursor; at < covey_map_block_count(map); at++)
-            if (!offer(packer, covey_map_block(map, at), &request->have, region))
-                return at;
-    }
+    if (!cursor && offer_touched(p))
+        return 0;
+    for (uint64_t layer = cursor >> 32, at = cursor & UINT32_MAX; layer < COVEY_LAYERS; layer++, at = 0)
+        if (!offer_layer(p, (covey_layer)layer, &at))
+            return layer << 32 | at;
     return 0;
 }
 
@@ -148,7 +177,7 @@ covey_map_delta covey_delta_pack(covey_packer *packer, const covey_map *map, con
     bool whole_map = memcmp(&delta.region, &everywhere, sizeof everywhere) == 0;
     delta.digest = whole_map ? covey_map_digest(map) : covey_map_digest_blocks(map, delta.region);
     begin_part(packer);
-    delta.next = offer_all(packer, map, request, delta.region);
+    delta.next = offer_all(&(part){packer, map, &request->have, delta.region}, request->cursor);
     delta.shapes = compress(packer, &packer->shapes, &packer->packed[0]);
     delta.values = compress(packer, &packer->values, &packer->packed[1]);
     return delta;
@@ -209,7 +238,10 @@ covey_status covey_delta_unpack(covey_packer *packer, const covey_map_delta *del
         uint64_t head = take_word(&shapes);
         if (!covey_span_contains(region, covey_key_cell(head)))
             return covey_reject(error, "a map delta has a block outside its region");
-        take_block(&shapes, &values, covey_key_cell(head), head >> 63, map);
+        uint64_t layer = head >> LAYER_SHIFT & LAYER_MASK;
+        if (layer >= COVEY_LAYERS)
+            return covey_reject(error, "a map delta has a layer that this release does not know");
+        take_block(&shapes, &values, covey_key_cell(head), head >> 63, covey_map_open_layer(map, (covey_layer)layer));
     }
     if (shapes.overrun || values.overrun || values.next != values.end)
         return covey_reject(error, "a map delta's shapes and values disagree");
