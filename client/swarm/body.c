@@ -1,5 +1,7 @@
 #include "swarm/body.h"
 
+#include "sim/warmth.h"
+
 covey_sim_body covey_sim_body_make(const covey_stage *stage, const covey_mission *mission, const covey_rig *rig,
                                    uint32_t id)
 {
@@ -21,14 +23,24 @@ static covey_reading read_sensor(const covey_sim_body *body, uint32_t index, cov
     return (covey_reading){index, {ranges, sensor->count}};
 }
 
+static covey_reading take_image(const covey_sim_body *body, uint32_t index, covey_arena *arena)
+{
+    const covey_sensor *sensor = &body->rig->sensors[index];
+    float *pixels = covey_arena_alloc(arena, sensor->count, sizeof *pixels);
+    covey_warmth_image(&body->stage->world, sensor, covey_sensor_place(sensor, covey_transform_from_pose(body->truth)),
+                       body->mission->objective.seed, pixels);
+    return (covey_reading){index, .temperatures = {pixels, sensor->count}};
+}
+
 covey_observation covey_sim_body_observe(covey_sim_body *body, covey_arena *arena)
 {
     covey_reading *readings = covey_arena_alloc(arena, body->rig->count, sizeof *readings);
     covey_observation observation = {
         .pose = covey_transform_from_pose(body->truth), .readings.items = readings, .free_radius = body->free_radius};
     for (uint32_t i = 0; i < body->rig->count; i++)
-        if (body->rig->sensors[i].spec.modality == COVEY_RANGE)
-            readings[observation.readings.count++] = read_sensor(body, i, arena);
+        readings[observation.readings.count++] = body->rig->sensors[i].spec.modality == COVEY_RANGE
+                                                     ? read_sensor(body, i, arena)
+                                                     : take_image(body, i, arena);
     body->free_radius = 0;
     return observation;
 }

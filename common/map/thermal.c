@@ -8,6 +8,12 @@
 /* variance = COVEY_THERMAL_PRIOR exp(-SHRINK byte) */
 #define SHRINK 0.1
 
+/* From the outside of light clothes to a high fever, and from a head alone to a tall person lying at full stretch. */
+#define COOLEST_BODY (COVEY_ZERO_CELSIUS + 27)
+#define WARMEST_BODY (COVEY_ZERO_CELSIUS + 42)
+#define SMALLEST_BODY 0.2
+#define LARGEST_BODY 2.5
+
 double covey_thermal_temperature(int8_t value)
 {
     return fmax(0, ROOM + KNEE * sinh(value / STEPS));
@@ -56,4 +62,9 @@ covey_thermal covey_thermal_update(covey_thermal cell, double reading, double no
     double gain = cell.variance / (cell.variance + noise);
     double before = isnan(cell.temperature) ? reading : cell.temperature;
     return (covey_thermal){before + gain * (reading - before), (1 - gain) * cell.variance};
+}
+
+bool covey_thermal_is_body(double temperature, double size)
+{
+    return temperature >= COOLEST_BODY && temperature <= WARMEST_BODY && size >= SMALLEST_BODY && size <= LARGEST_BODY;
 }

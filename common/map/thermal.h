@@ -41,3 +41,6 @@ static inline double covey_thermal_information(double variance, double noise)
 
 /* The Kalman update, with no process noise. A cell's first reading becomes its temperature. */
 covey_thermal covey_thermal_update(covey_thermal cell, double reading, double noise);
+
+/* Whether a hot spot of this temperature, and this many metres across, is like a person. */
+bool covey_thermal_is_body(double temperature, double size);

@@ -126,6 +126,14 @@ double covey_rig_range(const covey_rig *rig)
     return range;
 }
 
+bool covey_rig_reads(const covey_rig *rig, covey_modality modality)
+{
+    for (size_t i = 0; i < rig->count; i++)
+        if (rig->sensors[i].spec.modality == modality)
+            return true;
+    return false;
+}
+
 bool covey_rig_sees_all_round(const covey_rig *rig)
 {
     for (size_t i = 0; i < rig->count; i++) {

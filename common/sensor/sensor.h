@@ -63,6 +63,7 @@ uint64_t covey_rig_id(const covey_sensor_spec *specs, size_t count);
 
 /* The farthest from the robot that any ray ends. */
 double covey_rig_range(const covey_rig *rig);
+bool covey_rig_reads(const covey_rig *rig, covey_modality modality);
 /* Whether turning on the spot shows the robot nothing new. */
 bool covey_rig_sees_all_round(const covey_rig *rig);
 

@@ -1,6 +1,7 @@
 #include "coordinator/atlas.h"
 
 #include "base/log.h"
+#include "coordinator/hot_spots.h"
 #include "gain/query.h"
 
 /* For one robot between two seals. */
@@ -27,6 +28,7 @@ struct covey_atlas {
     const covey_mission *mission;
     covey_map *map;
     covey_integrator *integrator;
+    covey_heat *heat;
     COVEY_ARRAY(member) members;
     COVEY_ARRAY(covey_capsule) nearby;
     bool has_data, said_full;
@@ -59,6 +61,7 @@ void covey_atlas_destroy(covey_atlas *atlas)
     free(atlas->members.items);
     free(atlas->nearby.items);
     covey_integrator_destroy(atlas->integrator);
+    covey_heat_destroy(atlas->heat);
     covey_map_destroy(atlas->map);
     free(atlas);
 }
@@ -66,6 +69,11 @@ void covey_atlas_destroy(covey_atlas *atlas)
 const covey_map *covey_atlas_map(const covey_atlas *atlas)
 {
     return atlas->map;
+}
+
+const covey_heat *covey_atlas_heat(const covey_atlas *atlas)
+{
+    return atlas->heat;
 }
 
 bool covey_atlas_has_data(const covey_atlas *atlas)
@@ -79,15 +87,27 @@ const covey_belief *covey_atlas_belief(const covey_atlas *atlas, uint32_t robot)
     return NULL;
 }
 
+size_t covey_atlas_figures(const covey_atlas *atlas, covey_figure figures[16])
+{
+    size_t count = 0;
+    if (atlas->heat)
+        figures[count++] = (covey_figure){"thermal_entropy", covey_heat_entropy(atlas->heat)};
+    return count;
+}
+
 void covey_atlas_report(const covey_atlas *atlas, bool graph, covey_arena *arena, covey_report *report)
 {
-    (void)atlas, (void)graph, (void)arena, (void)report;
+    (void)graph;
+    if (atlas->heat)
+        covey_hot_spots_report(atlas->heat, arena, report);
 }
 
 void covey_atlas_add_robot(covey_atlas *atlas, covey_body *body)
 {
     body->correction = COVEY_IDENTITY;
     COVEY_PUSH(atlas->members, (member){body});
+    if (!atlas->heat && covey_rig_reads(&body->rig, COVEY_THERMAL))
+        atlas->heat = covey_heat_create(atlas->map);
 }
 
 bool covey_atlas_has_room(const covey_atlas *atlas, uint32_t robot)
@@ -114,6 +134,7 @@ static covey_status check_reading(const covey_reading *reading, const covey_rig 
     if (count != sensor->count && (count || thermal))
         return covey_reject(error, "a scan of %zu readings does not fit sensor %u, which has %d x %d = %zu rays", count,
                             reading->sensor, sensor->spec.columns, sensor->spec.rows, sensor->count);
+    COVEY_TRY(covey_heat_check(reading, error));
     double most = floor(COVEY_MOST_VIEW_WORK * resolution / sensor->spec.range);
     if ((double)reading->scan.point_count > most)
         return covey_reject(error, "a scan of %zu points; the most at this range is %.0f", reading->scan.point_count,
@@ -191,6 +212,10 @@ static void draw(covey_atlas *atlas, const member *m, const covey_observation *o
                         &reading->scan, atlas->nearby.items, atlas->nearby.count);
     }
     m->body->learned |= known_cells(atlas->map) > before;
+    covey_witness witness = {covey_map_version(atlas->map) - 1, m->body->name};
+    covey_exposure exposure = {observation, &m->body->rig,       observation->pose,
+                               witness,     atlas->nearby.items, atlas->nearby.count};
+    m->body->learned |= atlas->heat && covey_heat_draw(atlas->heat, &exposure, NULL);
     atlas->has_data |= m->body->learned;
 }
 

@@ -4,6 +4,7 @@
  * changes during an epoch, and does not depend on the order in which messages arrived. */
 #pragma once
 
+#include "coordinator/heat.h"
 #include "formats/mission.h"
 #include "plan/ede/belief.h"
 #include "wire/message.h"
@@ -21,7 +22,7 @@ typedef struct {
     bool aligned;               /* its pose in the map's frame is known */
     covey_pose pose;            /* the latest, in the map's frame */
     covey_transform correction; /* from its own frame to the map's */
-    bool learned;               /* this seal's observations showed cells that were unknown */
+    bool learned;               /* this seal's observations showed cells that were unknown, or unread */
 } covey_body;
 
 typedef struct covey_atlas covey_atlas;
@@ -31,6 +32,9 @@ covey_atlas *covey_atlas_create(const covey_mission *mission, covey_map *map);
 void covey_atlas_destroy(covey_atlas *atlas);
 
 const covey_map *covey_atlas_map(const covey_atlas *atlas);
+
+/* NULL until a robot with a thermal camera is added. */
+const covey_heat *covey_atlas_heat(const covey_atlas *atlas);
 
 /* Robots are numbered from 0 in the order in which they are added. The body is borrowed for good. */
 void covey_atlas_add_robot(covey_atlas *atlas, covey_body *body);
@@ -54,6 +58,9 @@ bool covey_atlas_has_data(const covey_atlas *atlas);
 
 /* What the pose graph believes of one robot, until the next seal; NULL if poses are trusted. */
 const covey_belief *covey_atlas_belief(const covey_atlas *atlas, uint32_t robot);
+
+/* Writes what the atlas adds to the mission's summary, and returns how many figures that is. */
+size_t covey_atlas_figures(const covey_atlas *atlas, covey_figure figures[16]);
 
 /* Fills in the report's closures, if `graph`, and its hot spots. */
 void covey_atlas_report(const covey_atlas *atlas, bool graph, covey_arena *arena, covey_report *report);

@@ -7,6 +7,7 @@
 #include "base/file.h"
 #include "coordinator/atlas.h"
 #include "formats/map_file.h"
+#include "host/thermal_results.h"
 #include "plan/frontier.h"
 #include "sim/picture.h"
 
@@ -62,6 +63,7 @@ typedef struct {
     const covey_coordinator *coordinator;
     const covey_history *history;
     const covey_map *map;
+    const covey_heat *heat; /* NULL without thermal cameras */
 } source;
 
 static covey_status write_text(const char *path, covey_buffer *text, covey_error *error)
@@ -122,6 +124,21 @@ static covey_status save_picture(const source *s, const char *path, covey_error 
     return status;
 }
 
+static covey_status save_thermal_cloud(const source *s, const char *path, covey_error *error)
+{
+    return covey_thermal_save_cloud(s->heat, path, error);
+}
+
+static covey_status save_thermal_picture(const source *s, const char *path, covey_error *error)
+{
+    return covey_thermal_save_picture(s->heat, path, error);
+}
+
+static covey_status save_hot_spots(const source *s, const char *path, covey_error *error)
+{
+    return covey_thermal_save_hot_spots(s->heat, path, error);
+}
+
 static covey_status save_summary(const source *s, const char *path, covey_error *error)
 {
     cJSON *summary = covey_results_summary(s->coordinator);
@@ -133,7 +150,8 @@ static covey_status save_summary(const source *s, const char *path, covey_error 
 covey_status covey_results_save(const covey_coordinator *coordinator, const covey_history *history, const char *folder,
                                 covey_error *error)
 {
-    const source s = {coordinator, history, map_of(coordinator)};
+    const covey_atlas *atlas = covey_coordinator_atlas(coordinator);
+    const source s = {coordinator, history, map_of(coordinator), atlas ? covey_atlas_heat(atlas) : NULL};
     bool mapped = s.map && covey_map_block_count(s.map);
     const struct {
         const char *name;
@@ -144,6 +162,9 @@ covey_status covey_results_save(const covey_coordinator *coordinator, const cove
         {"coverage.csv", save_coverage, true},
         {mapped && covey_map_frame(s.map)->planar ? "map.yaml" : "map.bt", save_map, mapped},
         {"map.png", save_picture, mapped},
+        {"thermal.pcd", save_thermal_cloud, s.heat != NULL},
+        {"thermal.png", save_thermal_picture, s.heat != NULL},
+        {"hotspots.csv", save_hot_spots, s.heat != NULL},
         {"summary.json", save_summary, true},
     };
     /* One file that cannot be written is no reason to lose the others. */
@@ -170,7 +191,8 @@ covey_status covey_results_prepare(const covey_mission *mission, covey_error *er
 {
     const char *inputs[] = {mission->world, mission->map};
     for (size_t i = 0; i < COVEY_COUNT(inputs); i++)
-        if (would_replace(mission->out, "map.yaml", inputs[i]) || would_replace(mission->out, "map.bt", inputs[i]))
+        if (would_replace(mission->out, "map.yaml", inputs[i]) || would_replace(mission->out, "map.bt", inputs[i]) ||
+            would_replace(mission->out, "thermal.pcd", inputs[i]))
             return covey_reject(error, "--out: the results would replace %s; choose another folder", inputs[i]);
     return covey_folder_create(mission->out, error);
 }

@@ -1,0 +1,62 @@
+#include "host/thermal_results.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "coordinator/hot_spots.h"
+#include "formats/pcd.h"
+#include "sim/picture.h"
+
+covey_status covey_thermal_save_cloud(const covey_heat *heat, const char *path, covey_error *error)
+{
+    static const char *const fields[] = {"temperature_c", "variance", NULL};
+    const covey_frame *frame = covey_map_frame(covey_heat_map(heat));
+    covey_cloud cloud = {.extras = COVEY_COUNT(fields) - 1};
+    size_t count;
+    const covey_read_cell *cells = covey_heat_cells(heat, &count);
+    for (size_t i = 0; i < count; i++)
+        covey_cloud_add(&cloud, covey_frame_centre(frame, cells[i].cell),
+                        (double[]){cells[i].state.temperature - COVEY_ZERO_CELSIUS, cells[i].state.variance});
+    covey_buffer file = {0};
+    covey_pcd_format(&cloud, fields, &file);
+    free(cloud.items);
+    covey_status status = covey_file_write(path, file.data, file.size, error);
+    covey_buffer_release(&file);
+    return status;
+}
+
+covey_status covey_thermal_save_picture(const covey_heat *heat, const char *path, covey_error *error)
+{
+    return covey_picture_save(covey_heat_map(heat), NULL, 0, path, error);
+}
+
+/* A name is its robot's to choose, so it must stay one field, and not be taken for a spreadsheet's formula. */
+static void add_name(covey_buffer *text, const char *name)
+{
+    const char *quote = strpbrk(name, ",\"\r\n") ? "\"" : "";
+    covey_buffer_printf(text, "%s%s", quote, strspn(name, "=+-@\t\r") ? "'" : "");
+    for (; *name; name++)
+        covey_buffer_printf(text, *name == '"' ? "\"%c" : "%c", *name);
+    covey_buffer_printf(text, "%s", quote);
+}
+
+covey_status covey_thermal_save_hot_spots(const covey_heat *heat, const char *path, covey_error *error)
+{
+    covey_arena arena = {0};
+    covey_report report = {0};
+    covey_hot_spots_report(heat, &arena, &report);
+    covey_buffer text = {0};
+    covey_buffer_printf(&text, "x,y,z,size,temperature_c,deviation,kind,step,robot\n");
+    COVEY_EACH (spot, report.hot_spots) {
+        covey_buffer_printf(&text, "%.3f,%.3f,%.3f,%.2f,%.1f,%.2f,%s,%" PRIu64 ",", spot->position.x, spot->position.y,
+                            spot->position.z, spot->size, spot->temperature - COVEY_ZERO_CELSIUS, spot->deviation,
+                            covey_thermal_is_body(spot->temperature, spot->size) ? "body" : "other", spot->epoch - 1);
+        add_name(&text, spot->robot);
+        covey_buffer_append(&text, "\n", 1);
+    }
+    covey_arena_release(&arena);
+    covey_status status = covey_file_write(path, text.data, text.size, error);
+    covey_buffer_release(&text);
+    return status;
+}
