@@ -212,9 +212,9 @@ static void draw(covey_atlas *atlas, const member *m, const covey_observation *o
                         &reading->scan, atlas->nearby.items, atlas->nearby.count);
     }
     m->body->learned |= known_cells(atlas->map) > before;
-    covey_witness witness = {covey_map_version(atlas->map) - 1, m->body->name};
+    covey_finder finder = {covey_map_version(atlas->map) - 1, m->body->name};
     covey_exposure exposure = {observation, &m->body->rig,       observation->pose,
-                               witness,     atlas->nearby.items, atlas->nearby.count};
+                               finder,      atlas->nearby.items, atlas->nearby.count};
     m->body->learned |= atlas->heat && covey_heat_draw(atlas->heat, &exposure, NULL);
     atlas->has_data |= m->body->learned;
 }

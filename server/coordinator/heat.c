@@ -140,11 +140,11 @@ static bool is_among(const covey_heat *heat, covey_cell cell, const covey_index 
     return !blocks || covey_index_find(blocks, covey_cell_key(block)) != COVEY_NONE;
 }
 
-static void update(covey_heat *heat, covey_cell cell, double reading, covey_witness witness)
+static void update(covey_heat *heat, covey_cell cell, double reading, covey_finder finder)
 {
     uint32_t at = covey_index_intern(&heat->index, covey_cell_key(cell), heat->cells.count);
     if (at == heat->cells.count)
-        COVEY_PUSH(heat->cells, (covey_read_cell){cell, COVEY_UNREAD, witness});
+        COVEY_PUSH(heat->cells, (covey_read_cell){cell, COVEY_UNREAD, finder});
     covey_thermal *state = &heat->cells.items[at].state;
     double occupancy = covey_cell_occupancy(covey_map_get(heat->map, cell), 0);
     *state = covey_thermal_update(*state, reading, covey_thermal_noise(occupancy));
@@ -165,7 +165,7 @@ size_t covey_heat_draw(covey_heat *heat, const covey_exposure *exposure, const c
         COVEY_EACH (t, heat->tallies)
             if (is_among(heat, t->cell, blocks) &&
                 !teammate_between(exposure, covey_map_frame(heat->map), place.position, t->cell))
-                update(heat, t->cell, t->sum / t->count, exposure->witness);
+                update(heat, t->cell, t->sum / t->count, exposure->finder);
     }
     return heat->cells.count - before;
 }

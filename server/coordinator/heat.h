@@ -10,12 +10,12 @@
 typedef struct {
     uint64_t epoch;
     const char *robot;
-} covey_witness;
+} covey_finder;
 
 typedef struct {
     covey_cell cell;
     covey_thermal state;
-    covey_witness first;
+    covey_finder first;
 } covey_read_cell;
 
 /* An observation, where the map takes it to have been made. */
@@ -23,7 +23,7 @@ typedef struct {
     const covey_observation *observation; /* has passed the atlas's checks; its own pose is not used */
     const covey_rig *rig;
     covey_transform pose; /* the robot's, in the map's frame */
-    covey_witness witness;
+    covey_finder finder;
     const covey_capsule *teammates;
     size_t teammate_count;
 } covey_exposure;
@@ -46,7 +46,7 @@ covey_status covey_heat_check(const covey_reading *reading, covey_error *error);
 size_t covey_heat_draw(covey_heat *heat, const covey_exposure *exposure, const covey_index *blocks);
 
 /* Forgets every reading in the blocks, or everywhere for NULL. After a loop closure: forget, redraw the occupancy, and
- * draw each exposure that reaches those blocks again, oldest first, with its first witness and its new pose. */
+ * draw each exposure that reaches those blocks again, oldest first, with its first finder and its new pose. */
 void covey_heat_forget(covey_heat *heat, const covey_index *blocks);
 
 /* In the order of their first readings. Borrowed until the next change. */

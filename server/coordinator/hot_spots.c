@@ -71,7 +71,7 @@ static void grow(search *s, size_t seed, const covey_frame *frame)
 static covey_hot_spot_report describe(const search *s, const covey_frame *frame)
 {
     covey_span span = COVEY_EMPTY_SPAN;
-    covey_witness first = {UINT64_MAX};
+    covey_finder first = {UINT64_MAX};
     double weight = 0, sum = 0;
     COVEY_EACH (slot, s->spot) {
         const covey_read_cell *read = *slot;
