@@ -69,21 +69,9 @@ void covey_caster_limit_window(covey_caster *caster, int bits)
 static covey_span span_of(const covey_caster *caster, const covey_frame *frame, const covey_aim *aim,
                           const covey_sensor *sensor)
 {
-    float low[3], high[3];
-    caster->tracer->measure(aim, sensor, low, high);
-    int32_t min[3], max[3];
-    for (int axis = 0; axis < 3; axis++) {
-        float slack = 0.01F + 1e-3F * (high[axis] - low[axis]); /* for rounding in the ray's times */
-        min[axis] = (int32_t)floorf(aim->offset[axis] + low[axis] - slack);
-        max[axis] = (int32_t)(aim->offset[axis] + high[axis] + slack);
-    }
-    covey_span rays = {covey_cell_add(aim->cell, (covey_cell){min[0], min[1], min[2]}),
-                       covey_cell_add(aim->cell, (covey_cell){max[0], max[1], max[2]})};
     covey_span walls = {covey_cell_add(frame->bounds.min, (covey_cell){-1, -1, -1}),
                         covey_cell_add(frame->bounds.max, (covey_cell){1, 1, 1})};
-    if (frame->planar)
-        rays.min.z = rays.max.z = 0;
-    return covey_span_intersect(rays, walls);
+    return covey_span_intersect(covey_tracer_span(caster->tracer, frame, aim, sensor), walls);
 }
 
 static void open_window(covey_caster *caster, int size)
@@ -201,10 +189,9 @@ static void cast_in_window(covey_caster *caster, const covey_aim *aim, const cov
         caster->unknown[positions[i]] = caster->masks.items[i];
         caster->listed[positions[i]] = (uint32_t)i;
     }
-    COVEY_RESIZE(caster->rows,
-                 (size_t)(span.max.x - span.min.x + span.max.y - span.min.y + span.max.z - span.min.z + 2));
+    COVEY_RESIZE(caster->rows, covey_trace_rows(span, aim->cell));
     for (size_t first = 0; first < sensor->count; first += COVEY_PACKET) {
-        caster->tracer->trace(aim, sensor, first, window, caster->rows.items, caster->rows.count);
+        caster->tracer->trace(aim, sensor, first, NULL, window, caster->rows.items, caster->rows.count);
         (with_rays ? record_packet : mark_packet)(caster, COVEY_MIN(sensor->count - first, COVEY_PACKET));
     }
     caster->tracer->match((const uint8_t(*)[64])caster->stamps, caster->stamp, positions, caster->masks.items, count);

@@ -1,18 +1,13 @@
 #include "sensor/scan.h"
 
-#include "base/index.h"
-#include "sensor/ray.h"
-
-typedef struct {
-    covey_cell brick;
-    uint64_t missed, hit;
-} brick_update;
+#include "sensor/sweep.h"
 
 struct covey_integrator {
     int hit, miss; /* log-odds, in the map's units */
     bool no_return_clears;
-    covey_index index;
-    COVEY_ARRAY(brick_update) updates;
+    covey_sweep sweep;
+    COVEY_ARRAY(int32_t) ends;
+    COVEY_ARRAY(uint8_t) endings;
 };
 
 /* One scan on its way into a map. */
@@ -39,6 +34,7 @@ covey_integrator *covey_integrator_create(covey_sensor_model model)
     integrator->hit = log_odds_step(model.hit);
     integrator->miss = -log_odds_step(model.miss);
     integrator->no_return_clears = model.no_return_clears;
+    integrator->sweep.tracer = covey_tracer_for(covey_simd_best());
     return integrator;
 }
 
@@ -46,17 +42,10 @@ void covey_integrator_destroy(covey_integrator *integrator)
 {
     if (!integrator)
         return;
-    covey_index_release(&integrator->index);
-    free(integrator->updates.items);
+    covey_sweep_release(&integrator->sweep);
+    free(integrator->ends.items);
+    free(integrator->endings.items);
     free(integrator);
-}
-
-static brick_update *update_of(covey_integrator *integrator, covey_cell brick)
-{
-    uint32_t at = covey_index_intern(&integrator->index, covey_cell_key(brick), integrator->updates.count);
-    if (at == integrator->updates.count)
-        COVEY_PUSH(integrator->updates, (brick_update){brick, 0, 0});
-    return &integrator->updates.items[at];
 }
 
 static int32_t time_of(double distance, double range)
@@ -74,47 +63,56 @@ static bool is_teammate(const drawing *d, covey_vec3 reading)
     return false;
 }
 
-static void draw_ray(const drawing *d, float x, float y, float z, float distance)
+/* What a reading along a unit direction means, and the time at which its ray ends. */
+static covey_ending interpret(const drawing *d, covey_vec3 direction, float distance, int32_t *end)
 {
+    *end = 0;
     if (!(distance > 0 && distance >= d->spec->min_range) || (isinf(distance) && !d->integrator->no_return_clears))
-        return;
-    const int shift = covey_frame_shift(d->frame);
-    const int32_t end = time_of(distance, d->spec->range);
-    covey_ray ray = covey_ray_make(&d->aim, x, y, z);
-    covey_cell brick = covey_cell_parent(ray.cell, shift);
-    uint64_t missed = 0, last;
-    for (;;) {
-        last = (uint64_t)1 << covey_cell_slot(ray.cell, shift);
-        missed |= last;
-        if (!covey_ray_advance(&ray, end))
-            break;
-        if (covey_cell_equal(covey_cell_parent(ray.cell, shift), brick))
-            continue;
-        update_of(d->integrator, brick)->missed |= missed;
-        if (!covey_span_contains(d->frame->bounds, ray.cell))
-            return;
-        brick = covey_cell_parent(ray.cell, shift);
-        missed = 0;
-    }
-    brick_update *update = update_of(d->integrator, brick);
-    bool returned = end < COVEY_RAY_END;
-    update->missed |= returned ? missed & ~last : missed;
-    if (returned && !is_teammate(d, covey_vec3_scale((covey_vec3){x, y, z}, distance)))
-        update->hit |= last;
+        return COVEY_END_SILENT;
+    *end = time_of(distance, d->spec->range);
+    if (*end == COVEY_RAY_END)
+        return COVEY_END_OPEN;
+    return is_teammate(d, covey_vec3_scale(direction, distance)) ? COVEY_END_BODY : COVEY_END_WALL;
 }
 
-static void apply(const covey_integrator *integrator, covey_map *map, const brick_update *update)
+static void sweep_ranges(const drawing *d, const covey_sensor *sensor, const covey_scan *scan)
+{
+    covey_integrator *in = d->integrator;
+    size_t padded = (sensor->count + COVEY_PACKET - 1) / COVEY_PACKET * COVEY_PACKET;
+    COVEY_RESERVE(in->ends, padded);
+    COVEY_RESERVE(in->endings, padded);
+    for (size_t i = 0; i < padded; i++)
+        in->endings.items[i] = (uint8_t)interpret(d, (covey_vec3){sensor->x[i], sensor->y[i], sensor->z[i]},
+                                                  i < scan->range_count ? scan->ranges[i] : NAN, &in->ends.items[i]);
+    covey_sweep_sensor(&in->sweep, d->frame, &d->aim, sensor, in->ends.items, in->endings.items);
+}
+
+static void sweep_point(const drawing *d, const float p[3])
+{
+    float distance = sqrtf(p[0] * p[0] + p[1] * p[1] + p[2] * p[2]);
+    if (!isnormal(distance))
+        return;
+    float x = p[0] / distance, y = p[1] / distance, z = p[2] / distance;
+    int32_t end;
+    covey_ending ending = interpret(d, (covey_vec3){x, y, z}, distance, &end);
+    covey_sweep_ray(&d->integrator->sweep, d->frame, covey_ray_make(&d->aim, x, y, z), end, ending);
+}
+
+static void apply(const covey_integrator *integrator, covey_map *map, const covey_swept_brick *update)
 {
     int shift = covey_frame_shift(covey_map_frame(map));
     const covey_block *block = covey_map_find(map, covey_cell_parent(update->brick, shift));
     const int8_t *old = block ? block->cells[covey_cell_slot(update->brick, shift)] : (const int8_t[64]){0};
     int8_t values[64];
+    uint64_t changed = 0;
     COVEY_EACH_BIT (bit, update->missed | update->hit) {
         int step = update->hit >> bit & 1 ? integrator->hit : integrator->miss, sum = old[bit] + step;
         /* Zero means never seen, so readings that cancel leave the later one's sign. */
         values[bit] = (int8_t)(sum ? COVEY_CLAMP(sum, COVEY_FREE, COVEY_OCCUPIED) : step > 0 ? 1 : -1);
+        changed |= (uint64_t)(values[bit] != old[bit]) << bit;
     }
-    covey_map_write(map, update->brick, update->missed | update->hit, values);
+    if (changed)
+        covey_map_write(map, update->brick, changed, values);
 }
 
 void covey_integrate(covey_integrator *integrator, covey_map *map, const covey_sensor *sensor, covey_transform place,
@@ -125,17 +123,12 @@ void covey_integrate(covey_integrator *integrator, covey_map *map, const covey_s
                  bodies,     body_count};
     if (!covey_span_contains(frame->bounds, d.aim.cell))
         return;
-    covey_index_clear(&integrator->index);
-    integrator->updates.count = 0;
-    for (size_t i = 0; i < COVEY_MIN(scan->range_count, sensor->count); i++)
-        draw_ray(&d, sensor->x[i], sensor->y[i], sensor->z[i], scan->ranges[i]);
-    for (size_t i = 0; i < scan->point_count; i++) {
-        const float *p = scan->points + 3 * i;
-        float distance = sqrtf(p[0] * p[0] + p[1] * p[1] + p[2] * p[2]);
-        if (isnormal(distance))
-            draw_ray(&d, p[0] / distance, p[1] / distance, p[2] / distance, distance);
-    }
-    COVEY_EACH (update, integrator->updates)
+    covey_sweep_begin(&integrator->sweep);
+    if (scan->range_count)
+        sweep_ranges(&d, sensor, scan);
+    for (size_t i = 0; i < scan->point_count; i++)
+        sweep_point(&d, scan->points + 3 * i);
+    COVEY_EACH (update, integrator->sweep.bricks)
         apply(integrator, map, update);
 }
 

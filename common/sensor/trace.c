@@ -10,6 +10,28 @@ const covey_tracer *covey_tracer_for(covey_simd simd)
     return &covey_tracer_portable;
 }
 
+covey_span covey_tracer_span(const covey_tracer *tracer, const covey_frame *frame, const covey_aim *aim,
+                             const covey_sensor *sensor)
+{
+    float low[3], high[3];
+    tracer->measure(aim, sensor, low, high);
+    int32_t min[3] = {0}, max[3] = {0};
+    for (int axis = 0; axis < (frame->planar ? 2 : 3); axis++) {
+        float slack = 0.01F + 1e-3F * (high[axis] - low[axis]); /* for rounding in the ray's times */
+        min[axis] = (int32_t)floorf(aim->offset[axis] + low[axis] - slack);
+        max[axis] = (int32_t)(aim->offset[axis] + high[axis] + slack);
+    }
+    return (covey_span){covey_cell_add(aim->cell, (covey_cell){min[0], min[1], min[2]}),
+                        covey_cell_add(aim->cell, (covey_cell){max[0], max[1], max[2]})};
+}
+
+size_t covey_trace_rows(covey_span span, covey_cell sensor)
+{
+    return (size_t)(COVEY_MAX(span.max.x - sensor.x, sensor.x - span.min.x) +
+                    COVEY_MAX(span.max.y - sensor.y, sensor.y - span.min.y) +
+                    COVEY_MAX(span.max.z - sensor.z, sensor.z - span.min.z) + 2);
+}
+
 static int bits_for(int32_t greatest)
 {
     return greatest > 0 ? 32 - __builtin_clz((uint32_t)greatest) : 0;

@@ -20,10 +20,11 @@ typedef uint32_t covey_trace_row[COVEY_PACKET];
 typedef struct {
     /* The least and greatest extent of the rays on each axis, in cells from the sensor. */
     void (*measure)(const covey_aim *aim, const covey_sensor *sensor, float low[3], float high[3]);
-    /* Writes the addresses of rays `first` onward, a row for each step and then one of zeros. A ray stops early only
-     * once it has taken `most_rows` - 1 steps. Addresses outside the window wrap around. */
-    void (*trace)(const covey_aim *aim, const covey_sensor *sensor, size_t first, const covey_window *window,
-                  covey_trace_row *rows, size_t most_rows);
+    /* Writes the addresses of rays `first` onward, a row for each step and then one of zeros. A ray stops at its time
+     * in `ends`, if that is not NULL, or once it has taken `most_rows` - 1 steps. Addresses outside the window wrap
+     * around. */
+    void (*trace)(const covey_aim *aim, const covey_sensor *sensor, size_t first, const int32_t ends[COVEY_PACKET],
+                  const covey_window *window, covey_trace_row *rows, size_t most_rows);
     /* For each of `count` bricks, keeps in masks[i] the bits whose byte in stamps[positions[i]] equals `stamp`. */
     void (*match)(const uint8_t (*stamps)[64], uint8_t stamp, const uint32_t *positions, uint64_t *masks, size_t count);
 } covey_tracer;
@@ -31,6 +32,13 @@ typedef struct {
 extern const covey_tracer covey_tracer_portable, covey_tracer_avx2, covey_tracer_avx512;
 
 const covey_tracer *covey_tracer_for(covey_simd simd);
+
+/* Holds every cell that the sensor's rays can touch. */
+covey_span covey_tracer_span(const covey_tracer *tracer, const covey_frame *frame, const covey_aim *aim,
+                             const covey_sensor *sensor);
+
+/* Enough rows for any ray from the sensor's cell that stays within the span. */
+size_t covey_trace_rows(covey_span span, covey_cell sensor);
 
 /* Lays a window over the cells in `span`, which holds the sensor's cell. Returns log2 of its size in cells; the
  * addresses are filled in only if that is at most 31. */

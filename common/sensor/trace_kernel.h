@@ -107,13 +107,30 @@ INLINE bool any(words lanes)
     return all != 0;
 }
 
-TARGET static void trace(const covey_aim *aim, const covey_sensor *sensor, size_t first, const covey_window *window,
-                         covey_trace_row *rows, size_t most_rows)
+/* Moves the rays' clocks on, so that they reach COVEY_RAY_END at their own ends. */
+INLINE void shorten(ray_lanes *rays, const int32_t *ends)
+{
+    words early;
+    memcpy(&early, ends, sizeof early);
+    early = COVEY_RAY_END - early;
+    axis_lanes *axes[] = {&rays->x, &rays->y, &rays->z};
+    for (int i = 0; i < 3; i++) {
+        words next = axes[i]->next + early, over = (words)(next > COVEY_RAY_END);
+        axes[i]->next = (over & COVEY_RAY_END) | (~over & next);
+    }
+}
+
+TARGET static void trace(const covey_aim *aim, const covey_sensor *sensor, size_t first, const int32_t *ends,
+                         const covey_window *window, covey_trace_row *rows, size_t most_rows)
 {
     const uint32_t axes[3] = {window->axes[0], window->axes[1], window->axes[2]};
     /* Two vectors at a time: a step waits on the one before it, and the second vector fills the wait. */
     for (size_t lane = 0; lane < COVEY_PACKET; lane += 2 * LANES) {
         ray_lanes a = start(aim, sensor, first + lane, window), b = start(aim, sensor, first + lane + LANES, window);
+        if (ends) {
+            shorten(&a, ends + lane);
+            shorten(&b, ends + lane + LANES);
+        }
         size_t row = 0;
         for (; row + 1 < most_rows && (row % 4 || any(a.alive | b.alive)); row++) {
             advance(&a, axes, rows[row] + lane);
