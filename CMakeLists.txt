@@ -5,6 +5,7 @@ option(COVEY_WERROR "Treat warnings as errors" OFF)
 option(COVEY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(COVEY_FUZZ "Build libFuzzer targets, with the sanitizers; needs clang" OFF)
 include(CTest)
+include(GNUInstallDirs)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
