@@ -4,7 +4,8 @@
 #include "wire/connection.h"
 
 enum {
-    DIAL_MS = 3000
+    LOCAL_DIAL_MS = 3000,
+    DIAL_MS = 20000, /* a handshake is a dozen packets, any of which a radio may lose */
 };
 
 typedef struct {
@@ -67,6 +68,14 @@ static void on_message(void *context, const covey_message *message)
     }
 }
 
+static bool is_local(const char *address)
+{
+    char *endpoint = NULL;
+    bool local = covey_endpoint_parse(address, &endpoint, NULL) == COVEY_OK && covey_endpoint_is_local(endpoint);
+    free(endpoint);
+    return local;
+}
+
 covey_status covey_ask(const covey_connection_settings *settings, const covey_message *question,
                        covey_message_kind kind, double timeout, covey_arena *arena, covey_message *answer,
                        covey_error *error)
@@ -77,7 +86,7 @@ covey_status covey_ask(const covey_connection_settings *settings, const covey_me
     void *zmq_context = covey_zmq_create();
     uv_timer_init(&loop, &e.timer);
     e.timer.data = &e;
-    uv_timer_start(&e.timer, on_timeout, DIAL_MS, 0);
+    uv_timer_start(&e.timer, on_timeout, is_local(settings->endpoint) ? LOCAL_DIAL_MS : DIAL_MS, 0);
     covey_connection_handler handler = {&e, on_message, on_connected, on_rejected};
     covey_status status = covey_connection_open(&loop, zmq_context, settings, handler, &e.connection, error);
     if (status != COVEY_OK)

@@ -5,6 +5,7 @@
 
 #include "base/log.h"
 #include "wire/keys.h"
+#include "wire/tcp.h"
 #include "wire/witness.h"
 
 enum {
@@ -19,8 +20,8 @@ enum {
     PARTING_MS = 300,
     QUEUE = 64,
     ZAP_REFUSED = 400,
-    EVENTS = ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
-             ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL,
+    EVENTS = ZMQ_EVENT_CONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
+             ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL,
 };
 
 #define FIELD(name) offsetof(covey_connection_settings, name)
@@ -92,7 +93,9 @@ static void on_event(void *context, int event, int value)
     channel *c = context;
     covey_connection *connection = c->connection;
     covey_connection_handler handler = connection->handler;
-    if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
+    if (event == ZMQ_EVENT_CONNECTED) {
+        covey_tcp_tune(value);
+    } else if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
         covey_witness_close(&connection->witness);
         handler.connected(handler.context);
     } else if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH && value == ZAP_REFUSED) {

@@ -78,25 +78,25 @@ bool covey_endpoint_is_local(const char *endpoint)
     const char *start = endpoint + strlen("tcp://");
     char *host = covey_format("%.*s", (int)(strrchr(start, ':') - start), start);
     uint8_t address[4];
-    bool local = uv_inet_pton(AF_INET, host, address) == 0 ? address[0] == 127
-                                                           : strcmp(host, "[::1]") == 0 || strcmp(host, "lo") == 0;
+    bool local = uv_inet_pton(AF_INET, host, address) == 0
+                     ? address[0] == 127
+                     : strcmp(host, "[::1]") == 0 || strcmp(host, "lo") == 0 || strcmp(host, "localhost") == 0;
     free(host);
     return local;
 }
 
-static bool is_readable(covey_socket *socket)
+bool covey_socket_has_mail(covey_socket *socket)
 {
     int events = 0;
     size_t size = sizeof events;
-    return socket->zmq && zmq_getsockopt(socket->zmq, ZMQ_EVENTS, &events, &size) == 0 && (events & ZMQ_POLLIN) &&
-           !socket->paused;
+    return socket->zmq && zmq_getsockopt(socket->zmq, ZMQ_EVENTS, &events, &size) == 0 && (events & ZMQ_POLLIN);
 }
 
 static void pump(covey_socket *socket)
 {
     uv_idle_stop(&socket->idle);
     for (int i = 0; i < BATCH; i++) {
-        if (!is_readable(socket))
+        if (!covey_socket_has_mail(socket) || socket->paused)
             return;
         socket->reader(socket->context, socket->zmq);
     }

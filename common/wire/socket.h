@@ -48,6 +48,9 @@ covey_status covey_socket_watch(covey_socket *socket, void *zmq_context, int eve
 /* Call after every send: ZeroMQ's descriptor is edge-triggered, and a send can swallow the edge. */
 void covey_socket_poke(covey_socket *socket);
 
+/* Whether a message waits. Asking can swallow the edge too. */
+bool covey_socket_has_mail(covey_socket *socket);
+
 /* Stops or resumes reading. Meanwhile messages queue in ZeroMQ, and then in the network. */
 void covey_socket_pause(covey_socket *socket, bool paused);
 

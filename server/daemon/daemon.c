@@ -3,12 +3,7 @@
 #include <stdio.h>
 
 #include "base/log.h"
-
-/* Past either, reading stops until the next shift begins. */
-enum {
-    MOST_WAITING = 16384,
-    MOST_WAITING_BYTES = 64 << 20
-};
+#include "daemon/inbox.h"
 
 #define STOP_SECONDS 3.0 /* that robots get to leave, after a signal */
 
@@ -17,12 +12,10 @@ typedef struct {
     covey_buffer bytes;
 } letter;
 
-typedef COVEY_ARRAY(covey_parcel) parcels;
-
 /* Belongs to the other thread from the start of a shift to its end. */
 typedef struct {
     covey_host *host;
-    parcels incoming;
+    covey_parcels incoming;
     COVEY_ARRAY(letter) outgoing;
     double stop_by; /* when a signal's time is up; INFINITY without one */
     double wake;
@@ -38,8 +31,7 @@ typedef struct {
     uv_signal_t signals[3];
     uv_work_t work;
     covey_hub *hub;
-    parcels waiting;
-    size_t waiting_bytes;
+    covey_inbox inbox;
     double stop_by;
     bool working;
     shift shift;
@@ -58,9 +50,7 @@ static void work_shift(uv_work_t *work)
     COVEY_EACH (parcel, s->incoming) {
         covey_sender sender = covey_parcel_sender(parcel);
         covey_host_receive(s->host, now, &sender, zmq_msg_data(parcel->frame));
-        covey_parcel_release(parcel);
     }
-    s->incoming.count = 0;
     if (isfinite(s->stop_by) && !covey_coordinator_outcome(coordinator))
         covey_host_stop(s->host, now);
     s->status = covey_host_advance(s->host, now, collect, s, &s->wake, s->error);
@@ -73,6 +63,7 @@ static void work_shift(uv_work_t *work)
 
 static void close_service(service *d)
 {
+    covey_inbox_release(&d->inbox);
     covey_hub_close(d->hub);
     uv_close((uv_handle_t *)&d->timer, NULL);
     for (size_t i = 0; i < COVEY_COUNT(d->signals); i++)
@@ -87,6 +78,10 @@ static void end_shift(uv_work_t *work, int cancelled)
     service *d = work->data;
     shift *s = &d->shift;
     d->working = false;
+    covey_inbox_end_shift(&d->inbox, covey_now());
+    COVEY_EACH (parcel, s->incoming)
+        covey_parcel_release(parcel);
+    s->incoming.count = 0;
     COVEY_EACH (l, s->outgoing) {
         covey_hub_send(d->hub, l->peer, &l->bytes);
         covey_buffer_release(&l->bytes);
@@ -96,7 +91,8 @@ static void end_shift(uv_work_t *work, int cancelled)
         close_service(d);
         return;
     }
-    double wait = d->waiting.count || d->stop_by != s->stop_by ? 0 : fmin(s->wake, d->stop_by) - covey_now();
+    double now = covey_now(), due = fmin(fmin(s->wake, d->stop_by), covey_inbox_due(&d->inbox, now));
+    double wait = d->stop_by != s->stop_by ? 0 : due - now;
     uv_update_time(&d->loop);
     uv_timer_start(&d->timer, on_timer, (uint64_t)ceil(1000 * COVEY_CLAMP(wait, 0, 3600)), 0);
 }
@@ -104,13 +100,10 @@ static void end_shift(uv_work_t *work, int cancelled)
 static void on_timer(uv_timer_t *timer)
 {
     service *d = timer->data;
-    parcels empty = d->shift.incoming;
-    d->shift.incoming = d->waiting;
+    covey_inbox_begin_shift(&d->inbox, covey_now(), d->shift.wake, &d->shift.incoming);
     d->shift.stop_by = d->stop_by;
-    d->waiting = empty;
-    d->waiting_bytes = 0;
     d->working = true;
-    covey_hub_pause(d->hub, false);
+    covey_hub_pause(d->hub, covey_inbox_full(&d->inbox));
     uv_queue_work(&d->loop, &d->work, work_shift, end_shift);
 }
 
@@ -121,13 +114,13 @@ static void call_shift(service *d)
         uv_timer_start(&d->timer, on_timer, 0, 0);
 }
 
-static void on_parcel(void *context, covey_parcel parcel)
+static covey_status on_parcel(void *context, covey_parcel parcel, covey_error *error)
 {
     service *d = context;
-    COVEY_PUSH(d->waiting, parcel);
-    d->waiting_bytes += zmq_msg_size(parcel.frame);
-    covey_hub_pause(d->hub, d->waiting.count >= MOST_WAITING || d->waiting_bytes >= MOST_WAITING_BYTES);
+    COVEY_TRY(covey_inbox_add(&d->inbox, covey_now(), parcel, error));
+    covey_hub_pause(d->hub, covey_inbox_full(&d->inbox));
     call_shift(d);
+    return COVEY_OK;
 }
 
 static void on_signal(uv_signal_t *signal, int number)
@@ -166,9 +159,6 @@ covey_status covey_daemon_run(covey_host *host, const covey_daemon_settings *set
         begin(&d);
     uv_run(&d.loop, UV_RUN_DEFAULT);
     uv_loop_close(&d.loop);
-    COVEY_EACH (parcel, d.waiting)
-        covey_parcel_release(parcel);
-    free(d.waiting.items);
     free(d.shift.incoming.items);
     free(d.shift.outgoing.items);
     return d.shift.status;

@@ -1,9 +1,8 @@
 /* The coordinator's one listening socket. Each robot makes two connections to it, for control and for bulk. */
 #pragma once
 
-#include <zmq.h>
-
 #include "daemon/gate.h"
+#include "daemon/line.h"
 
 typedef struct {
     char listen[COVEY_TEXT_SIZE];
@@ -17,14 +16,18 @@ typedef struct {
     covey_peer peer;
     covey_member member; /* all zeros without keys */
     zmq_msg_t *frame;
+    size_t size;
+    covey_glance glance;
+    covey_line *line;
 } covey_parcel;
 
 /* Borrows from the parcel. */
 covey_sender covey_parcel_sender(const covey_parcel *parcel);
+/* On the loop's thread, and before the hub is closed. */
 void covey_parcel_release(covey_parcel *parcel);
 
-/* The parcel is the callee's to release. */
-typedef void covey_hub_reader(void *context, covey_parcel parcel);
+/* The parcel is the callee's to release, unless it fails; the sender is then told to try later. */
+typedef covey_status covey_hub_reader(void *context, covey_parcel parcel, covey_error *error);
 
 typedef struct covey_hub covey_hub;
 
