@@ -27,7 +27,8 @@ static covey_reading take_image(const covey_sim_body *body, uint32_t index, cove
 {
     const covey_sensor *sensor = &body->rig->sensors[index];
     float *pixels = covey_arena_alloc(arena, sensor->count, sizeof *pixels);
-    covey_warmth_image(&body->stage->world, sensor, covey_sensor_place(sensor, covey_transform_from_pose(body->truth)),
+    covey_warmth_image(&body->stage->world.warmth, body->stage->world.map, sensor,
+                       covey_sensor_place(sensor, covey_transform_from_pose(body->truth)),
                        body->mission->objective.seed, pixels);
     return (covey_reading){index, .temperatures = {pixels, sensor->count}};
 }

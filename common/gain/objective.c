@@ -1,13 +1,14 @@
 #include "gain/objective.h"
 
-const char *const covey_objective_names[] = {"coverage",         "noiseless-mi", "smi",          "fsmi",
-                                             "approx-fsmi",      "uniform-fsmi", "fsmi-rle",     "approx-fsmi-rle",
-                                             "uniform-fsmi-rle", "csqmi",        "approx-csqmi", NULL};
+const char *const covey_objective_names[] = {
+    "coverage",        "noiseless-mi",     "smi",   "fsmi",         "approx-fsmi", "uniform-fsmi", "fsmi-rle",
+    "approx-fsmi-rle", "uniform-fsmi-rle", "csqmi", "approx-csqmi", "cmi",         "mi-mi",        NULL};
 
 static const covey_objective *const objectives[] = {
     &covey_coverage,       &covey_noiseless_mi,   &covey_beam_objective, &covey_beam_objective,
     &covey_beam_objective, &covey_beam_objective, &covey_beam_objective, &covey_beam_objective,
-    &covey_beam_objective, &covey_beam_objective, &covey_beam_objective,
+    &covey_beam_objective, &covey_beam_objective, &covey_beam_objective, &covey_cmi,
+    &covey_mi_mi,
 };
 
 _Static_assert(COVEY_COUNT(objectives) + 1 == COVEY_COUNT(covey_objective_names), "every objective has a name");
@@ -22,6 +23,9 @@ const covey_option covey_objective_options[] = {
     {"samples", "N", "Sampled worlds for noiseless-mi", FIELD(worlds), COVEY_OPTION_INTEGER, 1, COVEY_MOST_WORLDS},
     {"seed", "S", "The seed of every random choice", FIELD(seed), COVEY_OPTION_SEED},
     COVEY_BEAM_OPTIONS(FIELD(beam)),
+    {"ray-spacing", "CELLS",
+     "Thin a fine camera's rays to this far apart, for the beam and thermal objectives; 0 keeps all",
+     FIELD(ray_spacing), COVEY_OPTION_NUMBER, 0, 100},
     {0},
 };
 
@@ -33,7 +37,15 @@ covey_objective_settings covey_objective_defaults(void)
 
 const covey_objective *covey_objective_get(const covey_objective_settings *settings)
 {
-    return objectives[settings->objective];
+    return settings->survey ? &covey_survey : objectives[settings->objective];
+}
+
+covey_objective_settings covey_objective_for_goals(const covey_objective_settings *settings)
+{
+    covey_objective_settings goals = covey_objective_defaults();
+    goals.survey = covey_objective_get(settings)->thermal;
+    goals.ray_spacing = settings->ray_spacing;
+    return goals;
 }
 
 covey_span covey_look_each(const covey_look *look, covey_sensor_look *look_with, covey_footprint *footprint)

@@ -18,6 +18,8 @@ typedef struct {
     int worlds;      /* sampled worlds, rounded up to a multiple of 64 */
     uint64_t seed;   /* of those worlds */
     covey_beam_settings beam;
+    double ray_spacing; /* cells that a camera's valued rays may be apart at full range: more is faster; 0 keeps all */
+    bool survey;        /* not a setting: see covey_objective_for_goals */
 } covey_objective_settings;
 
 /* Ends in NULL. */
@@ -42,12 +44,18 @@ typedef struct {
     /* Both may be NULL. */
     void *(*create)(const covey_objective_settings *settings);
     void (*destroy)(void *state);
+    bool thermal; /* whether it values thermal cameras */
 } covey_objective;
 
 const covey_objective *covey_objective_get(const covey_objective_settings *settings);
 
+/* What distant goals are picked by: a count of cells that only falls as the map fills in. That is coverage, to which a
+ * thermal objective adds the surface cells in view whose temperature has never been read. */
+covey_objective_settings covey_objective_for_goals(const covey_objective_settings *settings);
+
+extern const covey_objective covey_cmi, covey_mi_mi, covey_survey;
 extern const covey_objective covey_coverage, covey_noiseless_mi;
-/* Serves all nine beam methods, and tells them apart by the objective's name. */
+/* Serves all nine beam methods, and tells them apart by the objective's name. Under any other name it is csqmi. */
 extern const covey_objective covey_beam_objective;
 
 /* Values a view one range sensor at a time. */

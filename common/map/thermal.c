@@ -1,7 +1,6 @@
 #include "map/thermal.h"
 
-/* temperature = ROOM + KNEE sinh(byte / STEPS): steps of 0.3 K at 20 C and 0.7 K at 37 C, and a top of 393 C. */
-#define ROOM (COVEY_ZERO_CELSIUS + 20)
+/* temperature = 20 C + KNEE sinh(byte / STEPS): steps of 0.3 K at 20 C and 0.7 K at 37 C, and a top of 393 C. */
 #define KNEE 8.0
 #define STEPS 28.0
 
@@ -16,7 +15,7 @@
 
 double covey_thermal_temperature(int8_t value)
 {
-    return fmax(0, ROOM + KNEE * sinh(value / STEPS));
+    return fmax(0, COVEY_ROOM_TEMPERATURE + KNEE * sinh(value / STEPS));
 }
 
 double covey_thermal_variance(int8_t value)
@@ -50,7 +49,7 @@ void covey_thermal_set(covey_map *map, covey_cell cell, covey_thermal value)
 {
     int8_t temperature = 0, certainty = 0;
     if (!isnan(value.temperature)) {
-        temperature = round_within(STEPS * asinh((value.temperature - ROOM) / KNEE), -INT8_MAX);
+        temperature = round_within(STEPS * asinh((value.temperature - COVEY_ROOM_TEMPERATURE) / KNEE), -INT8_MAX);
         certainty = round_within(log(COVEY_THERMAL_PRIOR / value.variance) / SHRINK, 1);
     }
     covey_map_set(covey_map_open_layer(map, COVEY_LAYER_TEMPERATURE), cell, temperature);

@@ -7,7 +7,9 @@
 #include "map/map.h"
 
 #define COVEY_ZERO_CELSIUS 273.15
-#define COVEY_HOTTEST 5000.0 /* a reading must lie above 0 and below this */
+#define COVEY_ROOM_TEMPERATURE (COVEY_ZERO_CELSIUS + 20)
+#define COVEY_COLDEST_SCENE 150.0 /* temperatures that are all below this are not in kelvin */
+#define COVEY_HOTTEST 5000.0      /* a reading must lie above 0 and below this */
 
 #define COVEY_THERMAL_PRIOR 100.0 /* the variance of a cell that was never read */
 #define COVEY_THERMAL_NOISE 1.0   /* sigma_T^2: the variance of a reading of a cell that is surely occupied */

@@ -3,7 +3,6 @@
 #include "sim/layout.h"
 
 #include "base/random.h"
-#include "sim/world.h"
 
 enum {
     WALL = 2,
@@ -13,7 +12,9 @@ enum {
     MAZE_SIZE = 250,
     MAZE_SQUARES = 10, /* along each side */
     MAZE_LOOPS = 8,
-    MAZE_SEED = 7
+    MAZE_SEED = 7,
+    ELBOW = 3, /* between a warm thing and anything solid */
+    APART = 10 /* and between two warm things */
 };
 
 /* A lower corner and a size. A list of them ends in one with no width. */
@@ -218,8 +219,101 @@ static void draw_maze(covey_map *map, covey_cell corner)
     join_squares(map, corner, (covey_cell){middle - 1, middle - 1, 0}, (covey_cell){middle, middle, 0});
 }
 
-const char *const covey_world_names[] = {"boxes",  "hallway-boxes", "plane-boxes", "empty", "skylight",
-                                         "office", "rooms",         "maze",        NULL};
+/* Two rooms on each side of a hall. Its floor and outer walls are cells, unlike the others', so as to have a
+ * temperature. */
+static void draw_thermal_office(covey_map *map, covey_cell corner)
+{
+    static const cuboid spaces[] = {{1, 1, 1, 68, 34, 24},
+                                    {71, 1, 1, 68, 34, 24},
+                                    {1, 65, 1, 58, 34, 24},
+                                    {61, 65, 1, 78, 34, 24},
+                                    {1, 37, 1, 138, 26, 24},
+                                    {46, 35, 1, DOOR, WALL, DOOR_HEIGHT},
+                                    {96, 35, 1, DOOR, WALL, DOOR_HEIGHT},
+                                    {14, 63, 1, DOOR, WALL, DOOR_HEIGHT},
+                                    {78, 63, 1, DOOR, WALL, DOOR_HEIGHT},
+                                    {0}};
+    static const cuboid furniture[] = {{1, 1, 1, 6, 16, 19},
+                                       {24, 1, 1, 16, 8, 7},
+                                       {58, 1, 1, 11, 8, 7},
+                                       {71, 14, 1, 8, 16, 7},
+                                       {104, 1, 1, 2, 16, 14},
+                                       {106, 1, 1, 16, 8, 7},
+                                       {1, 91, 1, 18, 8, 7},
+                                       {53, 80, 1, 6, 19, 19},
+                                       {96, 78, 1, 24, 10, 7},
+                                       {61, 93, 1, 16, 6, 9},
+                                       {1, 42, 1, 5, 16, 4},
+                                       {120, 58, 1, 19, 5, 4},
+                                       {0}};
+    covey_map_fill(map, covey_map_frame(map)->bounds, COVEY_OCCUPIED);
+    fill_all(map, corner, spaces, COVEY_FREE);
+    fill_all(map, corner, furniture, COVEY_OCCUPIED);
+}
+
+static covey_span widened(covey_span span, int cells)
+{
+    return (covey_span){{span.min.x - cells, span.min.y - cells, span.min.z},
+                        {span.max.x + cells, span.max.y + cells, span.max.z}};
+}
+
+/* Whether a thing can stand here: in the open, away from anything warm, and out of the way to and through the doors. */
+static bool has_room(const covey_world *world, covey_span span)
+{
+    static const cuboid ways[] = {{42, 24, 0, 70, 40, 30}, {10, 54, 0, 20, 22, 30}, {74, 54, 0, 20, 22, 30}, {0}};
+    for (const cuboid *way = ways; way->width; way++)
+        if (!covey_span_empty(covey_span_intersect(span, span_of((covey_cell){0}, *way))))
+            return false;
+    covey_span near = widened(span, ELBOW), far = widened(span, APART);
+    COVEY_EACH_CELL (cell, near)
+        if (covey_map_get(world->map, cell) >= COVEY_UNKNOWN)
+            return false;
+    COVEY_EACH_CELL (cell, far)
+        if (covey_warmth_get(&world->warmth, cell) != COVEY_ROOM_TEMPERATURE)
+            return false;
+    return true;
+}
+
+/* Stands the shape on the floor, facing along either axis, and returns its middle. The rooms are never so full that
+ * this takes many tries. */
+static covey_vec3 place_warm(covey_world *world, covey_random *random, cuboid shape, bool round, double celsius)
+{
+    const covey_frame *frame = covey_map_frame(world->map);
+    covey_span span;
+    do {
+        bool turned = covey_random_below(random, 2);
+        int x = (int)covey_random_below(random, (uint32_t)frame->bounds.max.x);
+        int y = (int)covey_random_below(random, (uint32_t)frame->bounds.max.y);
+        shape = (cuboid){x, y, 1, turned ? shape.depth : shape.width, turned ? shape.width : shape.depth, shape.height};
+        span = span_of((covey_cell){0}, shape);
+    } while (!has_room(world, span));
+    if (round)
+        fill_round(world->map, (covey_cell){0}, shape, false, COVEY_OCCUPIED);
+    else
+        covey_map_fill(world->map, span, COVEY_OCCUPIED);
+    COVEY_EACH_CELL (cell, span)
+        if (covey_map_get(world->map, cell) > 0)
+            covey_warmth_set(&world->warmth, cell, COVEY_ZERO_CELSIUS + celsius);
+    return covey_vec3_between(covey_frame_centre(frame, span.min), covey_frame_centre(frame, span.max), 0.5);
+}
+
+/* Three to five people who lie, sit or stand; and a server, a heater and an urn. */
+static void populate_thermal_office(covey_world *world, uint64_t seed)
+{
+    static const cuboid postures[] = {{.width = 17, 5, 4}, {.width = 7, 6, 10}, {.width = 5, 4, 17}};
+    static const cuboid equipment[] = {{.width = 6, 6, 12}, {.width = 8, 2, 6}, {.width = 3, 3, 5}};
+    covey_random random = {covey_mix(seed)};
+    for (uint32_t i = 0, people = 3 + covey_random_below(&random, 3); i < people; i++) {
+        double celsius = covey_random_between(&random, 33, 37);
+        covey_vec3 middle = place_warm(world, &random, postures[i % COVEY_COUNT(postures)], true, celsius);
+        COVEY_PUSH(world->warmth.bodies, middle);
+    }
+    for (size_t i = 0; i < COVEY_COUNT(equipment); i++)
+        place_warm(world, &random, equipment[i], false, 48 + 12 * (double)i);
+}
+
+const char *const covey_world_names[] = {"boxes",  "hallway-boxes", "plane-boxes", "empty",          "skylight",
+                                         "office", "rooms",         "maze",        "thermal-office", NULL};
 
 const covey_layout covey_layouts[] = {
     {{90, 80, 30}, {22, 22, 14}, true, draw_boxes},
@@ -230,6 +324,7 @@ const covey_layout covey_layouts[] = {
     {{260, 200, OFFICE_HEIGHT}, {130, 100, 12}, false, draw_office},
     {{180, 180, 1}, {92, 90, 0}, true, draw_rooms},
     {{MAZE_SIZE, MAZE_SIZE, 1}, {125, 125, 0}, false, draw_maze},
+    {{140, 100, OFFICE_HEIGHT}, {70, 50, 12}, false, draw_thermal_office, populate_thermal_office},
 };
 
 _Static_assert(COVEY_COUNT(covey_layouts) + 1 == COVEY_COUNT(covey_world_names), "each layout has a name");

@@ -1,7 +1,7 @@
 /* The floor plans of the built-in worlds. All lengths are in cells of COVEY_LAYOUT_RESOLUTION. */
 #pragma once
 
-#include "map/map.h"
+#include "sim/world.h"
 
 #define COVEY_LAYOUT_RESOLUTION 0.1
 
@@ -11,6 +11,8 @@ typedef struct {
     bool tiles; /* whether copies side by side make one connected world */
     /* Draws the solid cells into free space that has its lower corner at `corner`. */
     void (*draw)(covey_map *map, covey_cell corner);
+    /* Then adds what the seed places, with its temperatures. May be NULL. */
+    void (*populate)(covey_world *world, uint64_t seed);
 } covey_layout;
 
 /* In the order of covey_world_names. */

@@ -41,20 +41,36 @@ static covey_status choose_start(covey_stage *stage, covey_vec3 start, covey_err
         start.y, start.z, inside ? "inside a wall" : "outside the bounds", usual.x, usual.y, usual.z);
 }
 
-covey_status covey_stage_open(covey_stage *stage, const covey_mission *mission, covey_error *error)
+static covey_status choose_sensors(covey_stage *stage, const covey_mission *mission, covey_error *error)
 {
-    *stage = (covey_stage){0};
+    bool thermal = stage->world.warmth.temperatures.count || covey_objective_get(&mission->objective)->thermal;
+    if (thermal && !mission->sensor[0] && !mission->sensor_count)
+        return covey_sensor_presets(stage->frame.planar ? "lidar2d,thermal" : "tof,thermal", false, stage->sensors,
+                                    &stage->sensor_count, error);
+    return covey_mission_sensors(mission, stage->frame.planar, stage->sensors, &stage->sensor_count, error);
+}
+
+static covey_status open_world(covey_stage *stage, const covey_mission *mission, covey_error *error)
+{
     double resolution = mission->resolution > 0 ? mission->resolution : COVEY_CLOUD_RESOLUTION;
-    COVEY_TRY(covey_world_open(mission->world, (covey_unknown)mission->unknown, resolution, &stage->world, error));
+    stage->seed = mission->objective.seed;
+    COVEY_TRY(covey_world_open_seeded(mission->world, (covey_unknown)mission->unknown, resolution, stage->seed,
+                                      &stage->world, error));
     stage->frame = *covey_map_frame(stage->world.map);
     COVEY_TRY(covey_mission_bound(mission, &stage->frame, error));
-    COVEY_TRY(covey_mission_sensors(mission, stage->frame.planar, stage->sensors, &stage->sensor_count, error));
     if (!covey_frame_equal(&stage->frame, covey_map_frame(stage->world.map))) {
         covey_map *whole = stage->world.map;
         stage->world.map = covey_map_recast(whole, &stage->frame);
         covey_map_destroy(whole);
     }
     return choose_start(stage, mission->start, error);
+}
+
+covey_status covey_stage_open(covey_stage *stage, const covey_mission *mission, covey_error *error)
+{
+    *stage = (covey_stage){0};
+    COVEY_TRY(open_world(stage, mission, error));
+    return choose_sensors(stage, mission, error);
 }
 
 void covey_stage_close(covey_stage *stage)
@@ -94,6 +110,10 @@ covey_status covey_stage_place(covey_stage *stage, const covey_mission *mission,
 {
     if (stage->sites.count >= count)
         return COVEY_OK;
+    if (!stage->sites.count && stage->world.warmth.bodies.count && stage->seed != mission->objective.seed) {
+        covey_world_close(&stage->world);
+        COVEY_TRY(open_world(stage, mission, error));
+    }
     covey_rig rig;
     covey_rig_init(&rig, stage->sensors, stage->sensor_count);
     bool sees_its_path = stage->frame.planar && covey_rig_sees_all_round(&rig) && rig.sensors[0].spec.min_range == 0;

@@ -15,6 +15,7 @@ typedef struct {
     covey_frame frame; /* the world's, within the mission's bounds */
     covey_sensor_spec sensors[COVEY_MOST_SENSORS];
     size_t sensor_count;
+    uint64_t seed; /* that placed the world's warm things */
     COVEY_ARRAY(covey_site) sites;
 } covey_stage;
 
@@ -22,5 +23,6 @@ typedef struct {
 covey_status covey_stage_open(covey_stage *stage, const covey_mission *mission, covey_error *error);
 void covey_stage_close(covey_stage *stage);
 
-/* Makes sure of at least `count` sites, nearest to the start first. The first ones are the same however many follow. */
+/* Makes sure of at least `count` sites, nearest to the start first. The first ones are the same however many follow.
+ * A robot learns the mission's seed only when it joins, so before the first site the world is brought up to date. */
 covey_status covey_stage_place(covey_stage *stage, const covey_mission *mission, size_t count, covey_error *error);

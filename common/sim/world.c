@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "base/file.h"
 #include "base/text.h"
 #include "formats/map_file.h"
 #include "sim/layout.h"
@@ -29,7 +30,7 @@ static bool read_tiling(const char *text, int *along_x, int *along_y)
     return *along_x && *along_y && !*text;
 }
 
-static covey_status open_builtin(const char *name, covey_world *world, covey_error *error)
+static covey_status open_builtin(const char *name, uint64_t seed, covey_world *world, covey_error *error)
 {
     const char *suffix = strchrnul(name, ':');
     char *stem = covey_format("%.*s", (int)(suffix - name), name);
@@ -46,13 +47,16 @@ static covey_status open_builtin(const char *name, covey_world *world, covey_err
     world->map = covey_layout_build(layout, along_x, along_y);
     covey_cell middle_tile = {(along_x - 1) / 2 * layout->size.x, (along_y - 1) / 2 * layout->size.y, 0};
     world->start = covey_frame_centre(covey_map_frame(world->map), covey_cell_add(middle_tile, layout->start));
+    if (layout->populate)
+        layout->populate(world, seed);
     return COVEY_OK;
 }
 
 covey_map *covey_world_builtin(const char *name)
 {
     covey_world world = {0};
-    open_builtin(name, &world, NULL);
+    open_builtin(name, 1, &world, NULL);
+    covey_warmth_release(&world.warmth);
     return world.map;
 }
 
@@ -103,24 +107,35 @@ static covey_status adopt(covey_map *stored, covey_unknown unknown, covey_world 
     return COVEY_OK;
 }
 
-covey_status covey_world_open(const char *name_or_path, covey_unknown unknown, double cloud_resolution,
-                              covey_world *world, covey_error *error)
+covey_status covey_world_open_seeded(const char *name_or_path, covey_unknown unknown, double cloud_resolution,
+                                     uint64_t seed, covey_world *world, covey_error *error)
 {
     *world = (covey_world){0};
     if (!strpbrk(name_or_path, "./")) /* every map file has an extension */
-        return open_builtin(name_or_path, world, error);
+        return open_builtin(name_or_path, seed, world, error);
     covey_map *stored = NULL;
     COVEY_TRY(covey_map_load(name_or_path, cloud_resolution, &stored, error));
     covey_status status = adopt(stored, unknown, world, error);
     if (status != COVEY_OK)
         covey_error_locate(error, "%s", name_or_path);
     covey_map_destroy(stored);
+    if (status == COVEY_OK && covey_path_has_extension(name_or_path, ".pcd"))
+        status = covey_warmth_load(&world->warmth, name_or_path, covey_map_frame(world->map), error);
+    if (status != COVEY_OK)
+        covey_world_close(world);
     return status;
+}
+
+covey_status covey_world_open(const char *name_or_path, covey_unknown unknown, double cloud_resolution,
+                              covey_world *world, covey_error *error)
+{
+    return covey_world_open_seeded(name_or_path, unknown, cloud_resolution, 1, world, error);
 }
 
 void covey_world_close(covey_world *world)
 {
     covey_map_destroy(world->map);
+    covey_warmth_release(&world->warmth);
     *world = (covey_world){0};
 }
 

@@ -1,7 +1,7 @@
 /* The true worlds of simulation. Only simulated sensors and scoring may look at them. */
 #pragma once
 
-#include "map/map.h"
+#include "sim/warmth.h"
 
 enum {
     COVEY_MOST_TILES = 16,            /* along each axis */
@@ -18,6 +18,7 @@ typedef enum {
 typedef struct {
     covey_map *map;   /* bounded, and every cell in bounds is COVEY_FREE or COVEY_OCCUPIED; outside is solid */
     covey_vec3 start; /* the default start, in the world's frame: the centre of a free cell with room around it */
+    covey_warmth warmth;
 } covey_world;
 
 /* Ends in NULL. */
@@ -31,6 +32,9 @@ covey_map *covey_world_builtin(const char *name);
  * Refuses a world with no free cell, or one larger than COVEY_MOST_WORLD_BLOCKS. On failure `world` is all zeros. */
 covey_status covey_world_open(const char *name_or_path, covey_unknown unknown, double cloud_resolution,
                               covey_world *world, covey_error *error);
+/* The same, where the seed places the warm things of a built-in world that has any. Above, it is 1. */
+covey_status covey_world_open_seeded(const char *name_or_path, covey_unknown unknown, double cloud_resolution,
+                                     uint64_t seed, covey_world *world, covey_error *error);
 void covey_world_close(covey_world *world);
 
 /* A new map in the same frame, whose free cells are the world's that are face-connected to `start`, and whose other

@@ -3,8 +3,6 @@
 #include "map/occupancy.h"
 #include "sensor/ray.h"
 
-#define COLDEST_SCENE 150.0
-
 /* The pixels of one image that fall in one cell. */
 typedef struct {
     covey_cell cell;
@@ -46,7 +44,7 @@ covey_status covey_heat_check(const covey_reading *reading, covey_error *error)
     float warmest = 0;
     COVEY_EACH (pixel, reading->temperatures)
         warmest = isfinite(*pixel) && *pixel > warmest ? *pixel : warmest;
-    if (warmest > 0 && warmest < COLDEST_SCENE)
+    if (warmest > 0 && warmest < COVEY_COLDEST_SCENE)
         return covey_reject(error,
                             "the warmest pixel of sensor %u is %g, but temperatures are in kelvin; add %g to Celsius",
                             reading->sensor, warmest, COVEY_ZERO_CELSIUS);

@@ -1,6 +1,5 @@
 #include "coordinator/hot_spots.h"
 
-#define ROOM (COVEY_ZERO_CELSIUS + 20)
 #define LEAST_CONTRAST 5.0 /* kelvin above the background, and two deviations besides */
 #define LIKE 6.0           /* kelvin between neighbours in one spot */
 #define GAP 0.3            /* metres between them, along each axis */
@@ -21,7 +20,7 @@ typedef struct {
 /* The lower quartile of the temperatures. */
 static double background(const covey_read_cell *cells, size_t count)
 {
-    size_t bins[BINS] = {[(int)ROOM] = ROOM_CELLS}, below = 0, bin = 0;
+    size_t bins[BINS] = {[(int)COVEY_ROOM_TEMPERATURE] = ROOM_CELLS}, below = 0, bin = 0;
     for (size_t i = 0; i < count; i++)
         bins[(size_t)fmin(cells[i].state.temperature + 0.5, BINS - 1)]++;
     while ((below += bins[bin]) < (count + ROOM_CELLS) / 4)

@@ -10,7 +10,7 @@
 
 covey_status covey_thermal_save_cloud(const covey_heat *heat, const char *path, covey_error *error)
 {
-    static const char *const fields[] = {"temperature_c", "variance", NULL};
+    static const char *const fields[] = {"temperature", "variance", NULL};
     const covey_frame *frame = covey_map_frame(covey_heat_map(heat));
     covey_cloud cloud = {.extras = COVEY_COUNT(fields) - 1};
     size_t count;
@@ -19,6 +19,7 @@ covey_status covey_thermal_save_cloud(const covey_heat *heat, const char *path, 
         covey_cloud_add(&cloud, covey_frame_centre(frame, cells[i].cell),
                         (double[]){cells[i].state.temperature - COVEY_ZERO_CELSIUS, cells[i].state.variance});
     covey_buffer file = {0};
+    covey_buffer_printf(&file, "# temperature is in degrees Celsius, and variance in their square\n");
     covey_pcd_format(&cloud, fields, &file);
     free(cloud.items);
     covey_status status = covey_file_write(path, file.data, file.size, error);

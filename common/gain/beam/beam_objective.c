@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "gain/beam/batch.h"
+#include "gain/beam/sieve.h"
 #include "gain/objective.h"
 
 enum {
@@ -59,6 +60,7 @@ static covey_batch *batch_for(beam_state *state, const covey_objective_settings 
         if (state->scales[i].resolution == resolution)
             return state->scales[i].batch;
     int method = covey_text_choose("method", covey_objective_names[settings->objective], covey_beam_method_names, NULL);
+    method = method < 0 ? COVEY_BEAM_CSQMI : method;
     scale *oldest = &state->scales[state->scales_made++ % MOST_SCALES];
     covey_batch_destroy(oldest->batch);
     oldest->resolution = resolution;
@@ -67,14 +69,15 @@ static covey_batch *batch_for(beam_state *state, const covey_objective_settings 
 }
 
 /* Returns the span of the beams' cells. */
-static covey_span value_beams(beam_state *state, covey_batch *batch, const covey_aim *aim, const covey_sensor *sensor)
+static covey_span value_beams(beam_state *state, covey_batch *batch, const covey_aim *aim, const covey_sensor *sensor,
+                              const covey_sieve *sieve)
 {
     covey_follower *follower = &state->follower;
     covey_span span = {aim->cell, aim->cell};
-    COVEY_RESIZE(state->beams, sensor->count);
-    for (size_t i = 0; i < sensor->count; i++) {
+    COVEY_RESIZE(state->beams, sieve->count);
+    for (size_t i = 0; i < sieve->count; i++) {
         size_t begin = follower->visits.count;
-        covey_cell last = covey_follower_run(follower, covey_ray_of(aim, sensor, i));
+        covey_cell last = covey_follower_run(follower, covey_ray_of(aim, sensor, covey_sieve_ray(sieve, i)));
         if (!covey_span_contains(span, last))
             span = covey_span_join(span, (covey_span){last, last});
         state->beams.items[i] = (beam_record){follower->visits.count, 0};
@@ -139,7 +142,8 @@ static covey_span look_with(const covey_look *look, const covey_sensor *sensor, 
     if (!covey_span_contains(frame->bounds, aim.cell))
         return (covey_span){aim.cell, aim.cell};
     covey_follower_begin(&state->follower, look->map, sensor->spec.range);
-    covey_span span = value_beams(state, batch_for(state, look->settings, frame->resolution), &aim, sensor);
+    covey_sieve sieve = covey_sieve_make(&sensor->spec, look->settings->ray_spacing * frame->resolution);
+    covey_span span = value_beams(state, batch_for(state, look->settings, frame->resolution), &aim, sensor, &sieve);
     share_beams(state);
     for (size_t i = 0; i < state->follower.bricks.count; i++)
         pool_brick(state->follower.bricks.items[i], state->masks.items[i], state->worth.items + 64 * i, footprint);
