@@ -35,6 +35,7 @@ struct covey_store {
     sqlite3_stmt *insert;
     covey_buffer bytes;
     bool pending, logging; /* a transaction is open; WAL mode is on */
+    bool unsynced;
     covey_status status;
     covey_error failure;
 };

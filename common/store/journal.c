@@ -156,7 +156,7 @@ static bool begin(covey_store *store)
         begin_first(store);
     else if (!store->pending)
         execute(store, "BEGIN IMMEDIATE");
-    store->pending = true;
+    store->pending = store->unsynced = true;
     return store->status == COVEY_OK;
 }
 
@@ -233,18 +233,34 @@ void covey_journal_graph(covey_store *store, const covey_report *report)
                &(covey_message){COVEY_REPORT, .report = {.epoch = report->epoch, .closures = report->closures}});
 }
 
-bool covey_journal_pending(const covey_store *store)
-{
-    return store->pending;
-}
-
 covey_status covey_journal_commit(covey_store *store, covey_error *error)
 {
     if (store->pending && execute(store, "COMMIT"))
         store->pending = false;
     if (store->insert && !store->logging)
-        store->logging = execute(store, "PRAGMA journal_mode = WAL");
+        store->logging = execute(store, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
     if (store->status != COVEY_OK)
         covey_error_set(error, "%s", store->failure.message);
     return store->status;
+}
+
+/* In WAL mode, this is all that `synchronous = FULL` adds to each commit. A log that is not open holds nothing. */
+static int sync_log(const covey_store *store)
+{
+    sqlite3_file *log = NULL;
+    int result = sqlite3_file_control(store->database, "main", SQLITE_FCNTL_JOURNAL_POINTER, (void *)&log);
+    return log && log->pMethods ? log->pMethods->xSync(log, SQLITE_SYNC_NORMAL) : result;
+}
+
+covey_status covey_journal_sync(covey_store *store, covey_error *error)
+{
+    COVEY_TRY(covey_journal_commit(store, error));
+    if (store->unsynced && succeeds(store, sync_log(store)))
+        store->unsynced = false;
+    return covey_journal_commit(store, error);
+}
+
+bool covey_journal_synced(const covey_store *store)
+{
+    return !store->unsynced;
 }

@@ -34,8 +34,9 @@ void covey_journal_seal(covey_store *store, const covey_report *report, const co
 /* Keeps the report's closures, if it has any. */
 void covey_journal_graph(covey_store *store, const covey_report *report);
 
-/* Whether anything waits to be committed. */
-bool covey_journal_pending(const covey_store *store);
-
-/* On success, all that was written is on the disk. */
+/* On success all that was written outlives this process, and readers see it. */
 covey_status covey_journal_commit(covey_store *store, covey_error *error);
+
+/* Commits, and waits for the disk: on success all that was written outlives a power cut too. */
+covey_status covey_journal_sync(covey_store *store, covey_error *error);
+bool covey_journal_synced(const covey_store *store);

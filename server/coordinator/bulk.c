@@ -31,6 +31,10 @@ void covey_bulk_observe(covey_coordinator *c, covey_robot *robot, const covey_se
                         const covey_message *message)
 {
     bool next = message->observation.sequence == robot->received + 1;
+    /* Lockstep waits for the report at the end of a backlog, so only this can make room for it. */
+    if (next && !c->restoring && !c->outcome && !c->planning && c->mission.clock == COVEY_LOCKSTEP &&
+        !covey_atlas_has_room(c->atlas, robot->id))
+        covey_epoch_seal(c);
     bool accepted = next && (c->restoring || (!c->outcome && covey_atlas_has_room(c->atlas, robot->id)));
     if (accepted)
         accept_observation(c, robot, sender, message);

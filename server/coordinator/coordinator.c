@@ -1,7 +1,9 @@
 /* The coordinator's life, and the sorting of its mail. */
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
+#include "base/log.h"
 #include "base/text.h"
 #include "coordinator/state.h"
 #include "formats/map_file.h"
@@ -168,12 +170,22 @@ static void receive_from_robot(covey_coordinator *c, const covey_sender *sender,
     }
 }
 
+/* Leases, and the farewell, start again when a restored mission does. */
+static void end_restoring(covey_coordinator *c, double now)
+{
+    COVEY_EACH (robot, c->robots)
+        (*robot)->heard = now;
+    c->finished_at = now;
+    c->restoring = false;
+}
+
 static void set_clock(covey_coordinator *c, double now)
 {
+    if (c->restoring)
+        end_restoring(c, now);
     if (c->epoch && !c->paused && !c->outcome && c->now > 0)
         c->totals.seconds += now - c->now;
     c->now = now;
-    c->restoring = false;
 }
 
 void covey_coordinator_receive(covey_coordinator *c, double now, const covey_sender *sender,
@@ -212,26 +224,122 @@ void covey_coordinator_receive(covey_coordinator *c, double now, const covey_sen
     }
 }
 
+/* After a restart, robots that were live have a lease in which to say Hello. */
+static bool is_gathering(const covey_coordinator *c)
+{
+    COVEY_EACH (robot, c->robots)
+        if ((*robot)->presence == ROBOT_LIVE && !(*robot)->session)
+            return true;
+    return false;
+}
+
+/* Until when a team with nothing left to do waits for robots that are to come back by themselves. */
+static double await_absent(const covey_coordinator *c)
+{
+    double until = -INFINITY;
+    if (c->mission.cut_off == COVEY_CUT_OFF_HOLD || c->planning)
+        return until;
+    COVEY_EACH (slot, c->robots) {
+        const covey_robot *robot = *slot;
+        if (robot->presence == ROBOT_LIVE &&
+            (robot->course.state == COVEY_COURSE_UNDER_WAY || covey_atlas_waiting(c->atlas, robot->id)))
+            return -INFINITY;
+        if (robot->presence == ROBOT_LOST)
+            until = fmax(until, robot->heard + c->mission.patience);
+    }
+    return until;
+}
+
+/* In a simulation, robots that hold beyond the radio range can never be heard again. */
+static void end_if_stranded(covey_coordinator *c)
+{
+    size_t live = 0, lost = 0, waiting = 0;
+    if (c->mission.radio_range == 0 || c->mission.cut_off != COVEY_CUT_OFF_HOLD || !c->epoch)
+        return;
+    COVEY_EACH (robot, c->robots) {
+        live += (*robot)->presence == ROBOT_LIVE;
+        lost += (*robot)->presence == ROBOT_LOST;
+        waiting += covey_atlas_waiting(c->atlas, (*robot)->id);
+    }
+    if (live || !lost)
+        return;
+    if (waiting)
+        covey_epoch_seal(c);
+    if (!c->outcome)
+        covey_log("stuck: every robot holds beyond the radio range; try --cut-off return or explore");
+    covey_coordinator_finish(c, "stuck");
+}
+
+static double advance_mission(covey_coordinator *c)
+{
+    end_if_stranded(c);
+    if (c->outcome || is_gathering(c))
+        return INFINITY;
+    double until = await_absent(c);
+    return c->now < until ? until : covey_epoch_advance(c);
+}
+
 double covey_coordinator_advance(covey_coordinator *c, double now)
 {
     set_clock(c, now);
     covey_scoring_run(c);
     double wake = covey_fleet_expire(c);
     if (!c->outcome)
-        wake = fmin(wake, covey_epoch_advance(c));
+        wake = fmin(wake, advance_mission(c));
     return c->outcome && now < c->finished_at + FAREWELL_SECONDS ? fmin(wake, c->finished_at + FAREWELL_SECONDS) : wake;
 }
 
-/* A grant for the last epoch may have gone out. The robot is then anywhere within a stride of its last pose. */
+static uint64_t count_in(const covey_report *report, const char *name)
+{
+    return (uint64_t)fmin(fmax(0, covey_report_figure(report, name)), 0x1p53);
+}
+
+static void restore_totals(covey_totals *totals, const covey_report *report)
+{
+    double planning = covey_report_figure(report, "planning_seconds");
+    uint64_t planned = isnan(planning) ? 0 : count_in(report, "steps");
+    *totals = (covey_totals){.robot_iterations = count_in(report, "robot_iterations"),
+                             .turns = count_in(report, "turns"),
+                             .missed = count_in(report, "missed_deadlines"),
+                             .bytes_up = count_in(report, "bytes_up"),
+                             .bytes_down = count_in(report, "bytes_down"),
+                             .delta_bytes = count_in(report, "delta_bytes"),
+                             .planned = planned,
+                             .bound = (double)planned * fmax(0, covey_report_figure(report, "bound")),
+                             .planning_seconds = (double)planned * fmax(0, planning),
+                             .last_bound = covey_report_figure(report, "last_bound"),
+                             .seconds = fmax(0, covey_report_figure(report, "seconds"))};
+}
+
+static void restore_robot(covey_robot *robot, const covey_robot_report *report)
+{
+    if (robot->presence <= ROBOT_LOST)
+        robot->presence = strcmp(report->state, "lost") == 0 ? ROBOT_LOST : ROBOT_LIVE;
+    robot->failed = false; /* the guide that it was meant for is gone */
+    robot->turns = report->turns;
+    robot->missed = report->missed;
+    robot->bytes_up = report->bytes_up;
+    robot->bytes_down = report->bytes_down;
+}
+
 static void restore_seal(covey_coordinator *c, const covey_report *report)
 {
-    c->totals.robot_iterations = (uint64_t)fmax(0, covey_report_figure(report, "robot_iterations"));
-    c->totals.seconds = fmax(0, covey_report_figure(report, "seconds"));
+    restore_totals(&c->totals, report);
+    c->rounds = (uint32_t)count_in(report, "rounds");
+    COVEY_EACH (robot, report->robots)
+        if (robot->id < c->robots.count)
+            restore_robot(c->robots.items[robot->id], robot);
+    c->restoring = false; /* the seal keeps stretches as it did the first time, since grants are restored too */
     covey_epoch_seal(c);
-    COVEY_EACH (robot, c->robots) {
-        (*robot)->awaited = c->epoch;
-        (*robot)->leeway = (*robot)->stride * c->mission.plan.step;
-    }
+    c->restoring = true;
+}
+
+static void restore_grant(covey_coordinator *c, covey_robot *robot, const covey_grant *grant)
+{
+    for (size_t i = 0; i < grant->path.count; i++)
+        COVEY_PUSH(robot->stretch, grant->path.poses[i]);
+    robot->awaited = grant->epoch;
+    c->totals.robot_iterations++;
 }
 
 void covey_coordinator_restore(covey_coordinator *c, uint32_t id, const covey_message *message)
@@ -242,6 +350,8 @@ void covey_coordinator_restore(covey_coordinator *c, uint32_t id, const covey_me
         covey_fleet_restore(c, id, &message->hello);
     else if (message->kind == COVEY_OBSERVATION && robot)
         covey_bulk_observe(c, robot, &(covey_sender){0}, message);
+    else if (message->kind == COVEY_GRANT && robot)
+        restore_grant(c, robot, &message->grant);
     else if (message->kind == COVEY_LEAVE && robot)
         covey_fleet_leave(c, robot, message);
     else if (message->kind == COVEY_ORDER && message->order.verb != COVEY_STOP)

@@ -56,7 +56,7 @@ static covey_status check_rig(const covey_coordinator *c, const covey_robot *rob
         return covey_reject(error,
                             "these sensors have too many rays for their range at %g m a cell; use %.0f times fewer",
                             resolution, ceil(covey_view_work(rig, resolution, NULL) / COVEY_MOST_VIEW_WORK));
-    if (!robot && c->robots.count >= (size_t)c->mission.most_robots)
+    if (!robot && !c->restoring && c->robots.count >= (size_t)c->mission.most_robots)
         return covey_reject(error, "the mission has its limit of %d robots; raise --max-robots",
                             c->mission.most_robots);
     return COVEY_OK;
@@ -151,7 +151,7 @@ void covey_fleet_greet(covey_coordinator *c, const covey_sender *sender, const c
     }
     covey_robot *robot = find_returning(c, sender->key, hello);
     bool same = robot && robot->instance == hello->instance;
-    if (robot && !same && robot->presence == ROBOT_LIVE) {
+    if (robot && !same && robot->session && robot->presence == ROBOT_LIVE) {
         covey_refuse(c, sender->peer, COVEY_REFUSED_BUSY, 0,
                      "a robot named \"%s\" is here already; the name is free %g s after it falls silent", hello->name,
                      c->mission.lease);
@@ -182,7 +182,7 @@ void covey_fleet_restore(covey_coordinator *c, uint32_t id, const covey_hello *h
     covey_robot *robot = id < c->robots.count ? c->robots.items[id] : NULL;
     covey_error error;
     if (admit(c, NULL, hello, &robot, &error) == COVEY_OK)
-        robot->presence = ROBOT_LOST;
+        robot->presence = ROBOT_LIVE;
     else
         covey_warn("cannot restore \"%s\": %s", hello->name, error.message);
 }
@@ -206,6 +206,7 @@ covey_robot *covey_fleet_recognise(covey_coordinator *c, const covey_sender *sen
         covey_log("%s is heard again", robot->body.name);
     robot->presence = ROBOT_LIVE;
     robot->heard = c->now;
+    robot->stalled &= c->mission.clock == COVEY_LOCKSTEP;
     robot->bytes_up += sender->size;
     if (!covey_message_is_bulk(message))
         robot->control = sender->peer;

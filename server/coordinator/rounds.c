@@ -6,6 +6,7 @@
 #include "gain/query.h"
 
 #define PLANNING_SHARE 0.8 /* of a period in real time; the rest is for grants and observations to travel */
+#define SILENT_PERIODS 8   /* after which real time stops offering a robot turns */
 
 static bool is_in(const covey_coordinator *c, const covey_robot *robot, covey_turn_state state)
 {
@@ -68,7 +69,11 @@ static void open_turn(covey_coordinator *c, covey_robot *robot)
     turn->opened = c->now;
     turn->committed = COVEY_NONE;
     covey_candidates_clear(&turn->candidates);
-    covey_grants_find_teammates(c, robot, covey_grants_reach(c, robot));
+    /* A robot that may have to explore alone needs to know of all its teammates. */
+    bool all = c->mission.cut_off == COVEY_CUT_OFF_EXPLORE;
+    covey_grants_find_teammates(c, robot, all ? INFINITY : covey_grants_reach(c, robot));
+    if (all && turn->teammates.count > COVEY_MOST_ROBOTS)
+        covey_grants_find_teammates(c, robot, covey_grants_reach(c, robot));
     robot->turns++;
     c->totals.turns++;
     c->totals.bytes_down += covey_brief(c, robot);
@@ -116,9 +121,20 @@ static void miss_turn(covey_coordinator *c, covey_robot *robot)
     robot->decision.count = robot->granted = 0;
     robot->missed++;
     c->totals.missed++;
-    robot->stalled = c->mission.clock == COVEY_LOCKSTEP && robot->presence == ROBOT_LIVE;
-    if (robot->stalled)
+    /* A lease may be many epochs long, and the guide must not take them all for a robot that cannot reach its goal. */
+    bool lockstep = c->mission.clock == COVEY_LOCKSTEP;
+    robot->stalled =
+        robot->presence == ROBOT_LIVE && (lockstep || c->now > robot->heard + SILENT_PERIODS * c->mission.period);
+    if (robot->stalled && lockstep)
         covey_log("%s has not answered in %g s; going on without it", robot->body.name, c->mission.patience);
+}
+
+/* The stretch must be reserved again after a restart, whether or not the robot is heard from then. */
+static void settle(covey_coordinator *c, covey_robot *robot)
+{
+    covey_grants_settle(c, robot);
+    covey_action path = {robot->stretch.items + robot->stretch.count - robot->granted, robot->granted};
+    covey_record(c, robot->id, &(covey_message){COVEY_GRANT, .grant = {c->epoch, path}});
 }
 
 /* A robot that had candidates scored but did not commit in time is given the best of them. */
@@ -128,7 +144,7 @@ static void close_round(covey_coordinator *c)
         covey_robot *robot = *slot;
         bool open = is_in(c, robot, TURN_OPEN), present = robot->presence == ROBOT_LIVE;
         if (present && (is_in(c, robot, TURN_ANSWERED) || (open && covey_candidates_count(&robot->turn.candidates))))
-            covey_grants_settle(c, robot);
+            settle(c, robot);
         else if (open || is_in(c, robot, TURN_ANSWERED))
             miss_turn(c, robot);
     }

@@ -12,7 +12,7 @@ enum {
     GRAPH_EPOCHS = 16 /* between copies of the pose graph's closures */
 };
 
-#define GATHER_SECONDS 0.05 /* that acknowledgements may wait, so that one commit serves many */
+#define GATHER_SECONDS 0.04 /* that acknowledgements may wait, so that one sync serves many */
 
 struct covey_archive {
     const covey_mission *mission;
@@ -125,7 +125,7 @@ static covey_status describe(covey_archive *archive, uint64_t ground, covey_erro
         covey_journal_conclude(archive->store, archive->outcome);
         covey_coordinator_finish(archive->coordinator, archive->outcome);
     }
-    return covey_journal_commit(archive->store, error);
+    return covey_journal_sync(archive->store, error);
 }
 
 covey_status covey_archive_restore(covey_archive *archive, covey_coordinator *coordinator, const covey_map *world,
@@ -183,7 +183,25 @@ void covey_archive_interrupt(covey_archive *archive)
         archive->interrupted = !covey_coordinator_outcome(archive->coordinator) || archive->interrupted;
 }
 
-covey_status covey_archive_commit(covey_archive *archive, double now, bool urgent, double *due, covey_error *error)
+/* A power cut cannot make simulated robots collide, so lockstep does not wait for the disk in every round. */
+covey_need covey_archive_need(const covey_archive *archive, const covey_message *message)
+{
+    bool rehearsal = archive && archive->mission->world[0] && archive->mission->clock == COVEY_LOCKSTEP;
+    switch (message->kind) {
+    case COVEY_HEARTBEAT:
+    case COVEY_GAINS:
+    case COVEY_REFUSAL:
+        return COVEY_NEED_COMMIT;
+    case COVEY_ROUND:
+    case COVEY_GRANT:
+    case COVEY_MAP_DELTA:
+        return rehearsal ? COVEY_NEED_COMMIT : COVEY_NEED_SYNC;
+    default:
+        return COVEY_NEED_SYNC;
+    }
+}
+
+covey_status covey_archive_commit(covey_archive *archive, double now, covey_need need, double *due, covey_error *error)
 {
     *due = INFINITY;
     if (!archive)
@@ -194,11 +212,11 @@ covey_status covey_archive_commit(covey_archive *archive, double now, bool urgen
         keep_graph(archive);
         covey_journal_conclude(archive->store, archive->interrupted ? "" : outcome);
     }
-    archive->due = covey_journal_pending(archive->store) ? fmin(archive->due, now + GATHER_SECONDS) : now;
-    if (!urgent && !outcome && now < archive->due) {
-        *due = archive->due;
-        return COVEY_OK;
+    archive->due = covey_journal_synced(archive->store) ? now : fmin(archive->due, now + GATHER_SECONDS);
+    if (need == COVEY_NEED_SYNC || outcome || now >= archive->due) {
+        archive->due = INFINITY;
+        return covey_journal_sync(archive->store, error);
     }
-    archive->due = INFINITY;
-    return covey_journal_commit(archive->store, error);
+    *due = archive->due;
+    return need == COVEY_NEED_COMMIT ? covey_journal_commit(archive->store, error) : COVEY_OK;
 }

@@ -28,6 +28,16 @@ void covey_archive_seal(covey_archive *archive, const covey_report *report);
 /* The mission is about to be stopped only because its process is, and is to carry on at the next start. */
 void covey_archive_interrupt(covey_archive *archive);
 
-/* Makes all that was recorded durable. If not `urgent`, it may wait a moment for more: `due` is then when to call
- * again, and nothing may be sent meanwhile. Otherwise `due` is INFINITY. */
-covey_status covey_archive_commit(covey_archive *archive, double now, bool urgent, double *due, covey_error *error);
+/* What must be true of the store before a message leaves. */
+typedef enum {
+    COVEY_NEED_NOTHING,
+    COVEY_NEED_COMMIT,
+    COVEY_NEED_SYNC,
+} covey_need;
+
+/* For any message but an Ack, which waits until the archive is synced. */
+covey_need covey_archive_need(const covey_archive *archive, const covey_message *message);
+
+/* Meets the need, and syncs in any case within a moment of a write. `due` is when to call again for that, or INFINITY
+ * if all is synced. */
+covey_status covey_archive_commit(covey_archive *archive, double now, covey_need need, double *due, covey_error *error);

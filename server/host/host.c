@@ -2,13 +2,20 @@
 
 #include "base/log.h"
 #include "base/random.h"
+#include "coordinator/atlas.h"
 #include "host/archive.h"
 #include "host/referee.h"
+
+enum {
+    MOST_FIGURES = 16 /* from the atlas, and from the referee */
+};
 
 typedef struct {
     covey_peer peer;
     covey_buffer bytes;
 } letter;
+
+typedef COVEY_ARRAY(letter) letters;
 
 struct covey_host {
     covey_mission mission;
@@ -17,9 +24,9 @@ struct covey_host {
     covey_coordinator *coordinator;
     covey_archive *archive; /* NULL without a store */
     covey_history history;
-    COVEY_ARRAY(letter) outgoing;
+    letters outgoing, acknowledgements;
+    covey_need need; /* of `outgoing` */
     bool must_save;
-    bool urgent; /* something other than an acknowledgement is outgoing */
 };
 
 static size_t on_send(void *context, covey_peer peer, const covey_message *message)
@@ -31,11 +38,14 @@ static size_t on_send(void *context, covey_peer peer, const covey_message *messa
         covey_warn("cannot send: %s", error.message);
         return 0;
     }
-    host->urgent |= message->kind != COVEY_ACK;
-    if (peer.size)
-        COVEY_PUSH(host->outgoing, l);
-    else
+    if (!peer.size) {
         free(l.bytes.data);
+    } else if (message->kind == COVEY_ACK && host->archive) {
+        COVEY_PUSH(host->acknowledgements, l);
+    } else {
+        COVEY_PUSH(host->outgoing, l);
+        host->need = COVEY_MAX(host->need, covey_archive_need(host->archive, message));
+    }
     return l.bytes.size;
 }
 
@@ -54,11 +64,21 @@ static void on_record(void *context, uint32_t robot, const covey_message *messag
     host->must_save |= message->kind == COVEY_ORDER && message->order.verb == COVEY_SAVE;
 }
 
+static void note_all(covey_host *host, const covey_figure *figures, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        covey_coordinator_note(host->coordinator, figures[i].name, figures[i].value);
+}
+
 static void note_score(covey_host *host)
 {
     const covey_referee *referee = host->referee;
     covey_coordinator_note(host->coordinator, "coverage", referee ? covey_referee_coverage(referee) : NAN);
     covey_coordinator_note(host->coordinator, "collisions", referee ? (double)covey_referee_collisions(referee) : NAN);
+    const covey_atlas *atlas = covey_coordinator_atlas(host->coordinator);
+    covey_figure figures[MOST_FIGURES];
+    if (atlas)
+        note_all(host, figures, covey_atlas_figures(atlas, figures));
 }
 
 /* Paths are true ones where there is a referee, and the coordinator's estimates otherwise. */
@@ -123,13 +143,19 @@ covey_status covey_host_create(const covey_mission *mission, uint64_t nonce, cov
     return status;
 }
 
+static void discard(letters *unsent)
+{
+    COVEY_EACH (l, *unsent)
+        covey_buffer_release(&l->bytes);
+    free(unsent->items);
+}
+
 void covey_host_destroy(covey_host *host)
 {
     if (!host)
         return;
-    COVEY_EACH (l, host->outgoing)
-        covey_buffer_release(&l->bytes);
-    free(host->outgoing.items);
+    discard(&host->outgoing);
+    discard(&host->acknowledgements);
     covey_archive_close(host->archive);
     covey_coordinator_destroy(host->coordinator);
     covey_referee_destroy(host->referee);
@@ -159,21 +185,27 @@ void covey_host_receive(covey_host *host, double now, const covey_sender *sender
     covey_arena_release(&arena);
 }
 
+static void hand_over(letters *ready, covey_courier *courier, void *context)
+{
+    COVEY_EACH (l, *ready)
+        courier(context, l->peer, l->bytes);
+    ready->count = 0;
+}
+
 covey_status covey_host_advance(covey_host *host, double now, covey_courier *courier, void *context, double *wake,
                                 covey_error *error)
 {
     *wake = covey_coordinator_advance(host->coordinator, now);
     double due;
-    COVEY_TRY(covey_archive_commit(host->archive, now, host->urgent, &due, error));
+    COVEY_TRY(covey_archive_commit(host->archive, now, host->need, &due, error));
     *wake = fmin(*wake, due);
-    if (isfinite(due))
-        return COVEY_OK;
     if (host->must_save && covey_host_save(host, error) != COVEY_OK)
         covey_warn("%s", error->message);
-    host->must_save = host->urgent = false;
-    COVEY_EACH (l, host->outgoing)
-        courier(context, l->peer, l->bytes);
-    host->outgoing.count = 0;
+    host->must_save = false;
+    host->need = COVEY_NEED_NOTHING;
+    if (isinf(due))
+        hand_over(&host->acknowledgements, courier, context);
+    hand_over(&host->outgoing, courier, context);
     return COVEY_OK;
 }
 

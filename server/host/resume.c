@@ -4,9 +4,11 @@
 
 /* These bear only on what happens next. Every other setting, also one added later, is fixed for the mission's life. */
 static const char *const limits[] = {"until", "max-steps", "time-budget", NULL};
-static const char *const changeable[] = {"out",    "store",  "robots",  "planner", "rounds",      "loss",     "repick",
-                                         "bound",  "clock",  "period",  "lease",   "patience",    "quorum",   "threads",
-                                         "spread", "sensor", "cut-off", "samples", "radio-range", "discount", NULL};
+static const char *const changeable[] = {"out",        "store",      "robots",         "planner",     "rounds",
+                                         "loss",       "repick",     "bound",          "clock",       "period",
+                                         "lease",      "patience",   "quorum",         "threads",     "spread",
+                                         "sensor",     "cut-off",    "samples",        "radio-range", "discount",
+                                         "max-robots", "map-memory", "search-samples", "candidates",  NULL};
 
 static bool is_among(const char *name, const char *const *names)
 {
