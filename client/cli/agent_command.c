@@ -15,6 +15,7 @@ typedef struct {
     covey_agent_kind kind;
     double wait;
     bool quiet;
+    char spool[COVEY_TEXT_SIZE];
 } agent_settings;
 
 static const char *const kinds[] = {"search", "candidates", "scans", NULL};
@@ -27,6 +28,8 @@ static const covey_option options[] = {
     {"kind", "KIND", "Whether they search on board, bring simple candidates, or only send scans", FIELD(kind),
      COVEY_OPTION_CHOICE, .choices = kinds},
     {"wait", "S", "How long to try for a first answer; 0 for ever", FIELD(wait), COVEY_OPTION_NUMBER, 0, 1e6},
+    {"spool", "DIR", "Keep observations here until they are acknowledged, so that they outlive this process",
+     FIELD(spool), COVEY_OPTION_PATH},
     {"quiet", NULL, "Print nothing at the end", FIELD(quiet), COVEY_OPTION_SWITCH},
     {0},
 };
@@ -88,16 +91,29 @@ static void on_signal(uv_signal_t *signal, int number)
     all_leave(signal->data);
 }
 
+/* One robot's own folder in the spool, for the caller to free; NULL if there is no spool. */
+static char *spool_of(const agent_settings *settings, size_t index)
+{
+    if (!settings->spool[0])
+        return NULL;
+    char *folder = covey_format("%s/%s-%zu", settings->spool, settings->name[0] ? settings->name : "robot", index);
+    for (char *slash = folder + strlen(settings->spool) + 1; (slash = strchr(slash, '/'));)
+        *slash = '_';
+    return folder;
+}
+
 static covey_status add_member(crew *c, covey_swarm *swarm, const agent_settings *settings, covey_error *error)
 {
     member *m = &c->members[c->count];
     m->crew = c;
     char *name = settings->count > 1 && settings->name[0] ? covey_format("%s/%zu", settings->name, c->count)
                                                           : covey_strdup(settings->name);
-    covey_bot_settings bot = {name, covey_nonce(), settings->kind};
+    char *spool = spool_of(settings, c->count);
+    covey_bot_settings bot = {name, covey_nonce(), settings->kind, spool};
     c->count++;
     covey_status status = covey_bot_create(swarm, &bot, (covey_radio){m, radio_send, radio_redial}, &m->bot, error);
     free(name);
+    free(spool);
     COVEY_TRY(status);
     COVEY_TRY(covey_driver_open(&c->loop, c->zmq_context, &settings->connection, &m->driver, error));
     covey_driver_start(m->driver, (covey_driven){m, receive, advance, covey_bot_agent(m->bot), on_ended},

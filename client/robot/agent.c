@@ -38,14 +38,28 @@ covey_status covey_agent_create(const covey_agent_settings *settings, covey_agen
     covey_message hello = {COVEY_HELLO, .hello = settings->hello};
     *out = NULL;
     COVEY_TRY(covey_message_check(&hello, error));
+    covey_spool *spool = NULL;
+    if (settings->spool) {
+        COVEY_TRY(covey_spool_open(settings->spool, hello.hello.name ? hello.hello.name : "", &spool, error));
+        hello.hello.name = covey_spool_name(spool);
+    }
+    if (covey_message_check(&hello, error) != COVEY_OK) {
+        covey_error_locate(error, "%s", settings->spool);
+        covey_spool_close(spool);
+        return COVEY_E_INPUT;
+    }
     covey_agent *agent = *out = covey_alloc(1, sizeof *agent);
     *agent = (covey_agent){*settings,
                            handler,
                            .lease = FIRST_LEASE,
+                           .heard = -INFINITY,
                            .dialled = NAN,
                            .next_hello = -INFINITY,
                            .correction = COVEY_IDENTITY,
-                           .outbox = covey_outbox_create()};
+                           .alone = {.next_step = -INFINITY, .carrier_found = -INFINITY},
+                           .spool = spool,
+                           .outbox = covey_outbox_create(spool),
+                           .next_resend = INFINITY};
     covey_keep(&agent->hello, &hello);
     covey_rig_init(&agent->searcher.rig, hello.hello.sensors.items, hello.hello.sensors.count);
     agent->searcher.stride = COVEY_MAX(hello.hello.stride, 1);
@@ -64,7 +78,9 @@ void covey_agent_destroy(covey_agent *agent)
     covey_compression_destroy(agent->searcher.compression);
     free(agent->searcher.previous.items);
     covey_candidates_release(&agent->candidates);
+    covey_alone_release(&agent->alone);
     covey_outbox_destroy(agent->outbox);
+    covey_spool_close(agent->spool);
     covey_replica_release(&agent->replica);
     covey_packer_destroy(agent->packer);
     free(agent);
@@ -100,9 +116,31 @@ static covey_status take_settings(covey_agent *agent, const covey_welcome *welco
     return status;
 }
 
+/* A coordinator that was started from an old copy of its store has gone back in time, which is as if it were new. */
+static bool carries_on(const covey_agent *agent, const covey_welcome *welcome)
+{
+    if (!agent->joined || welcome->mission != agent->searcher.mission)
+        return false;
+    if (welcome->session == agent->last_session || welcome->acknowledged >= covey_outbox_acknowledged(agent->outbox))
+        return true;
+    covey_warn("the coordinator lacks observations of %s that it had acknowledged", welcome->name);
+    return false;
+}
+
+static void begin_mission(covey_agent *agent, const covey_welcome *welcome)
+{
+    agent->granted = agent->done = 0;
+    agent->outcome[0] = '\0';
+    agent->turn_open = agent->must_search = false;
+    agent->strayed = welcome->acknowledged || covey_outbox_count(agent->outbox) || agent->alone.leg.count;
+    covey_keep(&agent->round, NULL);
+    covey_keep(&agent->answer, NULL);
+    agent->handler.granted(agent->handler.context, &(covey_grant){0});
+}
+
 static void take_welcome(covey_agent *agent, const covey_welcome *welcome)
 {
-    bool same_mission = agent->joined && welcome->mission == agent->searcher.mission;
+    bool same_mission = carries_on(agent, welcome);
     covey_error error;
     /* A newer coordinator may use an objective that this release lacks. It can then do the searching. */
     if (take_settings(agent, welcome, &error) != COVEY_OK && agent->settings.kind == COVEY_AGENT_SEARCHES) {
@@ -112,26 +150,21 @@ static void take_welcome(covey_agent *agent, const covey_welcome *welcome)
     covey_message named = agent->hello.message;
     named.hello.name = welcome->name;
     covey_keep(&agent->hello, &named);
-    agent->session = welcome->session;
+    agent->session = agent->last_session = welcome->session;
     agent->lease = welcome->lease;
     agent->joined = true;
     agent->next_heartbeat = agent->bulk_heard = agent->now;
     covey_bulk_resume(agent, welcome, same_mission);
     if (agent->handler.welcomed)
         agent->handler.welcomed(agent->handler.context, welcome);
-    if (same_mission || agent->over)
-        return;
-    agent->granted = agent->done = 0;
-    agent->outcome[0] = '\0';
-    agent->turn_open = agent->must_search = false;
-    covey_keep(&agent->round, NULL);
-    agent->handler.granted(agent->handler.context, &(covey_grant){0});
+    if (!same_mission && !agent->over)
+        begin_mission(agent, welcome);
 }
 
 static void take_refusal(covey_agent *agent, const covey_refusal *refusal)
 {
     bool for_good = refusal->code == COVEY_REFUSED_VERSION || refusal->code == COVEY_REFUSED_FORBIDDEN ||
-                    (refusal->code == COVEY_REFUSED_INVALID && !agent->session);
+                    (refusal->code == COVEY_REFUSED_INVALID && !agent->session && !refusal->request);
     if (for_good) {
         covey_agent_abort(agent, refusal->reason);
     } else if (refusal->code == COVEY_REFUSED_NO_SESSION) {
@@ -189,6 +222,8 @@ void covey_agent_receive(covey_agent *agent, double now, const covey_message *me
         return;
     agent->now = now;
     *(covey_message_is_bulk(message) ? &agent->bulk_heard : &agent->heard) = now;
+    if (!covey_message_is_bulk(message))
+        covey_alone_heard(agent);
     if (message->kind == COVEY_WELCOME && !agent->session)
         take_welcome(agent, &message->welcome);
     else if (message->kind == COVEY_REFUSAL)
@@ -240,7 +275,8 @@ double covey_agent_advance(covey_agent *agent, double now)
         covey_agent_leave(agent);
     if (agent->over)
         return INFINITY;
-    double wake = watch_link(agent);
+    double wake = covey_alone_advance(agent);
+    wake = fmin(wake, watch_link(agent));
     wake = fmin(wake, keep_session(agent));
     if (!agent->session)
         return wake;
@@ -255,12 +291,18 @@ covey_agent_state covey_agent_get_state(const covey_agent *agent)
                                agent->over,
                                agent->outcome,
                                agent->failure.message,
-                               covey_outbox_count(agent->outbox)};
+                               covey_outbox_count(agent->outbox),
+                               agent->alone.stranded};
 }
 
 const covey_map *covey_agent_map(const covey_agent *agent)
 {
     return agent->replica.map;
+}
+
+const covey_observation *covey_agent_recall(const covey_agent *agent)
+{
+    return agent->spool && agent->joined ? covey_spool_last(agent->spool, agent->searcher.mission) : NULL;
 }
 
 const covey_searcher *covey_agent_searcher(const covey_agent *agent)

@@ -2,7 +2,8 @@
  * It has no socket and no clock. It joins, keeps its lease, repeats what was lost, keeps a replica and takes turns.
  *
  * The robot's own part is one loop: when `granted` is called, follow the path, stop, and call covey_agent_observe with
- * COVEY_ARRIVED. An empty path asks for an observation where it stands, as happens on joining. */
+ * COVEY_ARRIVED. An empty path asks for an observation where it stands, as happens on joining. A robot that is
+ * cut off, and is to return or explore, gets its steps in the same way. docs/recovery.md has the rules. */
 #pragma once
 
 #include "formats/mission.h"
@@ -43,11 +44,12 @@ typedef struct {
     covey_onboard *onboard; /* borrowed, for a robot that searches */
     bool whole_map;         /* keep all of the map, whatever the kind */
     bool vanishes;          /* the robot is no obstacle once it has left: it is simulated */
+    const char *spool;      /* a folder of this robot's own, for observations not yet acknowledged; NULL for memory */
 } covey_agent_settings;
 
 typedef struct covey_agent covey_agent;
 
-/* Fails if the Hello is past a limit of the protocol. */
+/* Fails if the Hello is past a limit of the protocol, or the spool cannot be used. */
 covey_status covey_agent_create(const covey_agent_settings *settings, covey_agent_handler handler, covey_agent **agent,
                                 covey_error *error);
 void covey_agent_destroy(covey_agent *agent);
@@ -56,6 +58,8 @@ void covey_agent_destroy(covey_agent *agent);
 void covey_agent_receive(covey_agent *agent, double now, const covey_message *message);
 /* A connection has come up, so whatever is unanswered is worth sending again. */
 void covey_agent_connected(covey_agent *agent);
+/* For a radio that can tell: with no carrier the robot is cut off at once, and not only after a lease of silence. */
+void covey_agent_set_carrier(covey_agent *agent, bool present);
 /* Searches if a round is open, and sends what is due. Returns when it next wants to be called. */
 double covey_agent_advance(covey_agent *agent, double now);
 
@@ -78,11 +82,14 @@ typedef struct {
     const char *outcome; /* the mission's; "" until it ends */
     const char *failure; /* "" unless it has failed */
     size_t unacknowledged;
+    bool stranded; /* it is cut off, and will not move again until it is heard */
 } covey_agent_state;
 
 covey_agent_state covey_agent_get_state(const covey_agent *agent);
 /* NULL if it keeps no replica, or has not joined. */
 const covey_map *covey_agent_map(const covey_agent *agent);
+/* The last observation that an earlier process spooled in this mission, without its scans; or NULL. */
+const covey_observation *covey_agent_recall(const covey_agent *agent);
 /* The settings that the coordinator gave it. */
 const covey_searcher *covey_agent_searcher(const covey_agent *agent);
 /* From the robot's own frame to the map's, as of the last round. */

@@ -3,6 +3,7 @@
 #include "wire/lists.h"
 
 #define MAP_WAIT_SHARE 0.3 /* of its budget that a search waits for the round's version of the map */
+#define GRANT_PERIODS 3    /* in a grant's `expires` */
 
 static void answer(covey_agent *agent, covey_message message, bool final)
 {
@@ -54,7 +55,9 @@ void covey_turn_open(covey_agent *agent, const covey_message *message)
     agent->correction = message->round.correction;
     agent->turn_open = true;
     agent->must_search = false;
-    if (message->round.propose || agent->settings.kind == COVEY_AGENT_SCANS_ONLY)
+    if (agent->strayed) /* the round may start from the wrong pose, so ask only to stand still */
+        submit(agent, (covey_action_list){0}, false, true);
+    else if (message->round.propose || agent->settings.kind == COVEY_AGENT_SCANS_ONLY)
         submit(agent, (covey_action_list){0}, true, true);
     else if (agent->settings.kind == COVEY_AGENT_SEARCHES)
         agent->must_search = true;
@@ -101,14 +104,16 @@ void covey_turn_decline(covey_agent *agent, uint64_t epoch)
     agent->granted = epoch;
     agent->turn_open = agent->must_search = false;
     agent->searcher.previous.count = 0;
-    agent->handler.granted(agent->handler.context, &(covey_grant){epoch});
+    agent->strayed = false;
+    if (!agent->alone.leg.count) /* otherwise it reports when it stops */
+        agent->handler.granted(agent->handler.context, &(covey_grant){epoch});
 }
 
 void covey_turn_grant(covey_agent *agent, const covey_grant *grant)
 {
     bool for_this_round = agent->round.message.kind && grant->epoch == agent->round.message.round.epoch;
     bool stale = grant->expires > 0 && agent->now > agent->round_arrived + grant->expires;
-    if (!for_this_round || stale || grant->epoch <= agent->granted) {
+    if (!for_this_round || stale || agent->strayed || grant->epoch <= agent->granted) {
         covey_turn_decline(agent, grant->epoch);
         return;
     }
@@ -119,5 +124,7 @@ void covey_turn_grant(covey_agent *agent, const covey_grant *grant)
     covey_pose path[COVEY_MOST_POSES], decision[COVEY_MOST_POSES];
     covey_grant own = {grant->epoch, in_own_frame(agent, grant->path, path),
                        in_own_frame(agent, grant->decision, decision), grant->expires};
-    agent->handler.granted(agent->handler.context, &own);
+    agent->alone.pace = grant->expires / GRANT_PERIODS;
+    agent->alone.next_step = agent->now + agent->alone.pace;
+    covey_alone_follow(agent, &own);
 }

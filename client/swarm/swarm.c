@@ -1,5 +1,6 @@
 #include "swarm/swarm.h"
 
+#include "base/log.h"
 #include "swarm/body.h"
 
 struct covey_swarm {
@@ -37,10 +38,19 @@ void covey_swarm_destroy(covey_swarm *swarm)
     free(swarm);
 }
 
+static bool in_range(const covey_bot *bot)
+{
+    const covey_swarm *swarm = bot->swarm;
+    covey_vec3 offset = covey_vec3_sub(covey_pose_position(bot->body.truth), swarm->stage.world.start);
+    offset.z = swarm->stage.frame.planar ? 0 : offset.z;
+    return !bot->placed || swarm->mission.radio_range == 0 || covey_vec3_length(offset) <= swarm->mission.radio_range;
+}
+
 static void on_send(void *context, const covey_message *message)
 {
     covey_bot *bot = context;
-    bot->radio.send(bot->radio.context, message);
+    if (in_range(bot))
+        bot->radio.send(bot->radio.context, message);
 }
 
 static void on_redial(void *context)
@@ -59,9 +69,10 @@ static void on_welcomed(void *context, const covey_welcome *welcome)
 {
     covey_bot *bot = context;
     covey_swarm *swarm = bot->swarm;
+    const covey_searcher *searcher = covey_agent_searcher(bot->agent);
+    bot->body.rig = &searcher->rig;
     if (bot->placed)
         return;
-    const covey_searcher *searcher = covey_agent_searcher(bot->agent);
     swarm->mission.plan = searcher->plan;
     swarm->mission.objective = searcher->objective;
     swarm->mission.free_radius = welcome->free_radius;
@@ -74,6 +85,18 @@ static void on_welcomed(void *context, const covey_welcome *welcome)
     bot->body = covey_sim_body_make(&swarm->stage, &swarm->mission, &searcher->rig,
                                     COVEY_MIN(welcome->robot, COVEY_MOST_ROBOTS));
     bot->placed = true;
+    if (!in_range(bot)) {
+        covey_error_set(&error, "%s would start beyond the radio range of %g m; raise --radio-range", welcome->name,
+                        swarm->mission.radio_range);
+        bot->placed = false; /* so that its Leave is heard */
+        fail(bot, &error);
+    }
+    const covey_observation *last = covey_agent_recall(bot->agent);
+    if (last) {
+        bot->body.truth = covey_transform_pose(last->has_truth ? last->truth : last->pose);
+        bot->body.free_radius = 0;
+        covey_agent_set_carrier(bot->agent, in_range(bot));
+    }
 }
 
 static void observe(covey_bot *bot, covey_progress progress)
@@ -94,6 +117,7 @@ static void on_granted(void *context, const covey_grant *grant)
             observe(bot, COVEY_UNDER_WAY);
         covey_sim_body_move(&bot->body, grant->path.poses[i]);
     }
+    covey_agent_set_carrier(bot->agent, in_range(bot));
     observe(bot, COVEY_ARRIVED);
 }
 
@@ -118,19 +142,27 @@ static void on_turn(void *context, const covey_round *round)
     covey_agent_submit(bot->agent, (covey_action_list){actions, COVEY_COUNT(actions)}, true, NULL);
 }
 
-covey_status covey_bot_create(covey_swarm *swarm, const covey_bot_settings *settings, covey_radio radio,
-                              covey_bot **out, covey_error *error)
+covey_status covey_bot_restart(covey_bot *bot, const covey_bot_settings *settings, covey_error *error)
 {
-    covey_bot *bot = covey_alloc(1, sizeof *bot);
-    *bot = (covey_bot){swarm, radio};
+    covey_agent_destroy(bot->agent);
+    const covey_swarm *swarm = bot->swarm;
     const covey_stage *stage = &swarm->stage;
     covey_agent_settings agent = {
         {settings->name, settings->instance, {stage->sensors, stage->sensor_count}, .grid = stage->frame},
         settings->kind,
         swarm->onboard,
-        .vanishes = true};
+        .vanishes = true,
+        .spool = settings->spool};
     covey_agent_handler handler = {bot, on_send, on_redial, on_welcomed, on_turn, .granted = on_granted};
-    covey_status status = covey_agent_create(&agent, handler, &bot->agent, error);
+    return covey_agent_create(&agent, handler, &bot->agent, error);
+}
+
+covey_status covey_bot_create(covey_swarm *swarm, const covey_bot_settings *settings, covey_radio radio,
+                              covey_bot **out, covey_error *error)
+{
+    covey_bot *bot = covey_alloc(1, sizeof *bot);
+    *bot = (covey_bot){swarm, radio};
+    covey_status status = covey_bot_restart(bot, settings, error);
     if (status != COVEY_OK)
         covey_bot_destroy(bot);
     *out = status == COVEY_OK ? bot : NULL;
@@ -146,12 +178,19 @@ void covey_bot_destroy(covey_bot *bot)
 
 void covey_bot_receive(covey_bot *bot, double now, const covey_message *message)
 {
-    covey_agent_receive(bot->agent, now, message);
+    if (in_range(bot))
+        covey_agent_receive(bot->agent, now, message);
 }
 
 double covey_bot_advance(covey_bot *bot, double now)
 {
-    return covey_agent_advance(bot->agent, now);
+    double wake = covey_agent_advance(bot->agent, now);
+    covey_agent_state state = covey_agent_get_state(bot->agent);
+    if (state.over || !state.stranded || in_range(bot))
+        return wake;
+    covey_log("a robot holds at %.2f,%.2f, beyond the radio range", bot->body.truth.x, bot->body.truth.y);
+    covey_agent_leave(bot->agent);
+    return INFINITY;
 }
 
 covey_agent *covey_bot_agent(const covey_bot *bot)

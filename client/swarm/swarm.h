@@ -26,13 +26,18 @@ typedef struct {
     const char *name; /* NULL to be given one */
     uint64_t instance;
     covey_agent_kind kind;
+    const char *spool; /* as in covey_agent_settings. A robot that starts again from its spool is where it stopped */
 } covey_bot_settings;
 
 covey_status covey_bot_create(covey_swarm *swarm, const covey_bot_settings *settings, covey_radio radio,
                               covey_bot **bot, covey_error *error);
 void covey_bot_destroy(covey_bot *bot);
 
-/* As for the agent. A robot carries out a grant at once. */
+/* Gives the robot a new agent, as if its program had been killed and started again. It stays where it is. */
+covey_status covey_bot_restart(covey_bot *bot, const covey_bot_settings *settings, covey_error *error);
+
+/* As for the agent. A robot carries out a grant at once. Beyond the radio range it neither hears nor is heard, and if
+ * it is to stay there, its agent leaves. */
 void covey_bot_receive(covey_bot *bot, double now, const covey_message *message);
 double covey_bot_advance(covey_bot *bot, double now);
 
