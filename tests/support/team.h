@@ -16,10 +16,27 @@ covey_status covey_team_mission(const char *flags, covey_mission *mission, covey
 /* Starts the coordinator, and `mission->robots` robots of one kind. The network is perfect and takes no time. */
 covey_status covey_team_create(const covey_mission *mission, covey_agent_kind kind, covey_team **team,
                                covey_error *error);
+/* The same, with no robots yet. */
+covey_status covey_team_open(const covey_mission *mission, covey_team **team, covey_error *error);
 void covey_team_destroy(covey_team *team);
 
 void covey_team_set_network(covey_team *team, covey_network *network, void *context);
 covey_status covey_team_add_robot(covey_team *team, covey_agent_kind kind, covey_error *error);
+
+/* Adds a robot whose clock is `skew` seconds ahead. The settings' texts are borrowed for good. */
+covey_status covey_team_add(covey_team *team, const covey_bot_settings *settings, double skew, covey_error *error);
+
+/* Sees each message that a robot sends, and each that reaches it, before the robot does. */
+typedef void covey_tap(void *context, size_t robot, bool upward, const covey_message *message);
+void covey_team_set_tap(covey_team *team, covey_tap *tap, void *context);
+
+/* Each kills a program and starts it again, and it does nothing for `pause` seconds. Messages on their way to it or
+ * from it are lost, as its connections are. The coordinator starts from its store, if it has one. */
+covey_status covey_team_restart_host(covey_team *team, double pause, covey_error *error);
+covey_status covey_team_restart_robot(covey_team *team, size_t index, double pause, covey_error *error);
+
+/* As covey_team_step, but it goes on when the mission is done, as coveyd does. False if nothing more will happen. */
+bool covey_team_linger(covey_team *team);
 
 /* Delivers the next batch of messages, or lets time pass. Returns false once the mission is done. */
 bool covey_team_step(covey_team *team);
