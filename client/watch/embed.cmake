@@ -1,0 +1,12 @@
+# A script that writes FILES into the C source OUTPUT, as the table that page.h declares.
+set(arrays "")
+set(rows "")
+foreach(file IN LISTS FILES)
+  get_filename_component(name ${file} NAME)
+  string(MAKE_C_IDENTIFIER ${name} array)
+  file(READ ${file} bytes HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${bytes}")
+  string(APPEND arrays "static const unsigned char ${array}[] = {${bytes}};\n")
+  string(APPEND rows "{\"/${name}\", ${array}, sizeof ${array}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "#include \"watch/page.h\"\n${arrays}const covey_page_file covey_page_files[] = {\n${rows}{0}};\n")
