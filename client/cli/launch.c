@@ -125,6 +125,10 @@ static void on_output(void *context, const char *bytes, size_t size)
         return;
     r->started = true;
     char *endpoint = covey_format("%.*s", (int)strcspn(r->output.data, "\n"), r->output.data);
+    covey_status status =
+        r->launch->listening ? r->launch->listening(r->launch->context, endpoint, r->error) : COVEY_OK;
+    if (status != COVEY_OK)
+        fail(r, status);
     if (!r->signal)
         start_agents(r, endpoint);
     if (isatty(STDERR_FILENO))

@@ -8,6 +8,7 @@
 #include "cli/command.h"
 #include "cli/launch.h"
 #include "cli/report.h"
+#include "cli/show.h"
 #include "sim/stage.h"
 #include "store/journal.h"
 
@@ -78,7 +79,7 @@ static covey_status clear_store(covey_mission *mission, covey_error *error)
                          : COVEY_OK;
 }
 
-static covey_status launch(covey_mission *mission, cJSON **summary, int *signal, covey_error *error)
+static covey_status launch(covey_mission *mission, covey_show *show, cJSON **summary, int *signal, covey_error *error)
 {
     COVEY_TRY(covey_folder_create(mission->out, error));
     COVEY_TRY(clear_store(mission, error));
@@ -86,7 +87,8 @@ static covey_status launch(covey_mission *mission, cJSON **summary, int *signal,
     covey_buffer text = {0};
     covey_mission_format(mission, &text);
     int threads = mission->threads ? mission->threads : (int)covey_processors();
-    covey_launch plan = {path, mission->robots, COVEY_MIN(threads, mission->robots), mission->until};
+    covey_launch plan = {path,           mission->robots,   COVEY_MIN(threads, mission->robots),
+                         mission->until, covey_show_follow, show};
     covey_status status = covey_file_write(path, text.data, text.size, error);
     status = status == COVEY_OK ? covey_launch_run(&plan, summary, signal, error) : status;
     covey_buffer_release(&text);
@@ -94,11 +96,32 @@ static covey_status launch(covey_mission *mission, cJSON **summary, int *signal,
     return status;
 }
 
+/* An interrupted or a stuck mission is a failure, which its summary explains. */
+static covey_status conduct(covey_mission *mission, covey_show *show, bool json, covey_error *error)
+{
+    cJSON *summary;
+    int interruption;
+    COVEY_TRY(launch(mission, show, &summary, &interruption, error));
+    bool failed = interruption || strcmp(outcome_of(summary), "stuck") == 0;
+    if (json) {
+        covey_json_print(summary);
+    } else {
+        print_summary(summary, mission);
+        cJSON_Delete(summary);
+    }
+    if (!interruption)
+        covey_show_linger(show, mission->store);
+    error->message[0] = '\0';
+    return failed ? COVEY_E_FAILED : COVEY_OK;
+}
+
 static covey_status run(const covey_usage *usage, int argc, char **argv, covey_error *error)
 {
     covey_mission mission;
     covey_arguments arguments;
-    COVEY_TRY(covey_mission_configure(&mission, usage, (covey_option_group[]){{0}}, argc, argv, &arguments, error));
+    covey_show show = {0};
+    covey_option_group own[] = {{covey_show_options, &show}, {0}};
+    COVEY_TRY(covey_mission_configure(&mission, usage, own, argc, argv, &arguments, error));
     if (arguments.help)
         return COVEY_OK;
     if (!mission.world[0])
@@ -108,18 +131,12 @@ static covey_status run(const covey_usage *usage, int argc, char **argv, covey_e
     mission.quorum = mission.robots;
     mission.most_robots = COVEY_MAX(mission.most_robots, mission.robots);
     COVEY_TRY(rehearse(&mission, error));
-    cJSON *summary;
-    int interruption;
-    COVEY_TRY(launch(&mission, &summary, &interruption, error));
-    bool failed = interruption || strcmp(outcome_of(summary), "stuck") == 0;
-    if (arguments.json) {
-        covey_json_print(summary);
-    } else {
-        print_summary(summary, &mission);
-        cJSON_Delete(summary);
-    }
-    error->message[0] = '\0';
-    return failed ? COVEY_E_FAILED : COVEY_OK;
+    COVEY_TRY(covey_show_check(&show, error));
+    if (show.watch)
+        covey_show_pace(&mission, usage, argc, argv);
+    covey_status status = conduct(&mission, &show, arguments.json, error);
+    covey_show_close(&show);
+    return status;
 }
 
 const covey_command covey_run_command = {
