@@ -1,6 +1,10 @@
-pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+pkg_check_modules(CHECK QUIET IMPORTED_TARGET check)
 # The first python3 on PATH may not see Debian's modules.
-find_program(COVEY_PYTHON python3 HINTS /usr/bin REQUIRED)
+find_program(COVEY_PYTHON python3 HINTS /usr/bin)
+if(NOT CHECK_FOUND OR NOT COVEY_PYTHON)
+  message(STATUS "Leaving out the tests and covey-bench: they need Check and Python (check and python3)")
+  return()
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.c)
 add_library(covey_test_support STATIC ${sources})
@@ -18,6 +22,10 @@ foreach(source IN LISTS sources)
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 600)
 endforeach()
 
+target_link_libraries(library_test PRIVATE Covey::covey)
+target_compile_definitions(library_test PRIVATE COVEYD="$<TARGET_FILE:coveyd>")
+add_dependencies(library_test coveyd)
+
 file(GLOB scripts CONFIGURE_DEPENDS system/test_*.py)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
@@ -28,3 +36,6 @@ endforeach()
 
 add_subdirectory(bench)
 add_subdirectory(fuzz)
+if(TARGET covey-ros2)
+  add_subdirectory(ros2)
+endif()
