@@ -8,15 +8,18 @@ from numpy.typing import NDArray
 import covey
 
 LASER = covey.Sensor(columns=360, range=4.0)
+# Boxes, each as its low and high corner: four outer walls, and an inner one with a door.
+WALLS = np.array([[(-4, -4), (-3, 4)], [(7, -4), (8, 4)], [(-4, -4), (8, -3)], [(-4, 3), (8, 4)],
+                  [(2, -4), (2.4, 1)], [(2, 2.2), (2.4, 4)]])
 
 
 def scan(x: float, y: float, yaw: float) -> NDArray[np.float64]:
-    """Stands in for a laser, in 10 x 6 m with a wall at x = 2 that has a door."""
-    angles = yaw + np.linspace(0, 2 * np.pi, LASER.columns, endpoint=False)
-    along = np.arange(0.01, LASER.range, 0.01)
-    xs, ys = x + np.outer(np.cos(angles), along), y + np.outer(np.sin(angles), along)
-    solid = (abs(xs - 2) > 5) | (abs(ys) > 3) | ((abs(xs - 2) < 0.2) & (abs(ys - 1.5) > 0.6))
-    return np.where(solid.any(axis=1), along[solid.argmax(axis=1)], np.inf)
+    """Stands in for a laser: how far each beam goes before it is just inside a wall."""
+    angles = yaw + (np.arange(LASER.columns) + 1e-6) * 2 * np.pi / LASER.columns
+    beams = np.column_stack([np.cos(angles), np.sin(angles)])
+    crossings = (WALLS - np.array([x, y])) / beams[:, None, None]
+    enter, leave = crossings.min(axis=2).max(axis=2), crossings.max(axis=2).min(axis=2)
+    return np.array(np.where((0 < enter) & (enter < leave), enter + 1e-4, np.inf).min(axis=1))
 
 
 with covey.Robot(LASER, *sys.argv[1:2], stride=5, keep_map=True) as robot:
