@@ -36,13 +36,16 @@ class World:
         return (i < 0) | (j < 0) | (i >= width) | (j >= height) | ~self.free[j % height, i % width]
 
     def cast(self, x, y, angles, reach):
-        """The ranges to the middle of each ray's first solid cell, or +Inf."""
+        """The ranges to the middle of each ray's first solid cell: +Inf for none, and NaN if it is only grazed."""
         dx, dy = np.cos(angles + 1e-9)[:, None], np.sin(angles + 1e-9)[:, None]
         lines = np.arange(math.ceil(reach / self.resolution) + 2) * self.resolution
         crossings = np.sort(np.hstack([(np.where(d > 0, -at, at) % self.resolution + lines) / abs(d)
                                        for at, d in ((x, dx), (y, dy))]), axis=1)
         along = (crossings[:, 1:] + crossings[:, :-1]) / 2
-        return np.where(self.solid(x + along * dx, y + along * dy) & (along < reach), along, np.inf).min(axis=1)
+        hits = np.where(self.solid(x + along * dx, y + along * dy) & (along < reach), along, np.inf)
+        chords = np.diff(crossings)[np.arange(len(angles)), hits.argmin(axis=1)]
+        ranges = hits.min(axis=1)
+        return np.where(np.isfinite(ranges) & (chords < self.resolution / 10), np.nan, ranges)
 
     def scan(self, x, y, yaw):
         """What LASER reads."""

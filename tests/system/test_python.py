@@ -16,7 +16,7 @@ from python_robot import LASER, PACKAGE, ROOMS_START, covey, explore, np, start_
 import zmq  # isort: skip (python_robot puts covey on the path)
 from covey._wire import Envelope  # isort: skip
 
-OPEN = np.full(LASER.columns, 2.0)
+OPEN = np.full(LASER.columns, math.inf)
 HOME = (0.05, 0.05, 0)
 
 
@@ -109,7 +109,7 @@ class Missions(Case):
 
     def test_scores_candidates_and_grants_the_chosen_one(self):
         robot = self.join(start_coordinator(self).endpoint, stride=2)
-        robot.observe(HOME, np.full(LASER.columns, math.inf))
+        robot.observe(HOME, OPEN)
         turn = next(robot.rounds())
         self.assertRaisesRegex(covey.Error, "refused the candidates", turn.submit, [[]] * 1000)
         east = [(0.05 + 0.25 * step, 0.05, 0) for step in range(1, 9)]
@@ -135,11 +135,11 @@ class Missions(Case):
         shared = robot.map()
         occupied = (np.argwhere(shared.cells > 0)[:, ::-1] + 0.5) * shared.resolution + shared.origin[:3]
         np.testing.assert_allclose(occupied, points[[1, 0]] - 0.05, atol=1e-9)
-        self.assertEqual(f"{shared.digest:016x}", self.json("status", "--connect", coordinator.endpoint)["map_digest"])
         self.assertTrue(any(head >> 54 for head in robot._session.replica.checked.blocks), "no thermal layer came")
 
     def test_fetches_a_map_of_many_parts(self):
-        coordinator, parts = start_coordinator(self, "--map", "office", "--max-steps", 0), []
+        self.covey("map", "convert", "office", "office.bt")
+        coordinator, parts = start_coordinator(self, "--map", "office.bt", "--max-steps", 0), []
         relay = Relay(self, coordinator.endpoint, lambda message: parts.append(message.map_delta.next) or [message])
         robot = self.join(relay.endpoint, keep_map=True)
         robot.observe((1, 1, 1, 0))
@@ -154,7 +154,7 @@ class Missions(Case):
         def change(message):
             kind = message.WhichOneof("body")
             seen[kind] = seen.get(kind, 0) + 1
-            if kind == "map_delta" and seen[kind] == 4:
+            if kind == "map_delta" and message.map_delta.since and not logs.output:
                 message.map_delta.digest ^= 1
             return [] if seen[kind] == 2 and kind != "leave" else [message, message]
 

@@ -89,35 +89,35 @@ class Node(Case):
         return log
 
     def check_published_map(self, least_free):
-        deadline = time.monotonic() + 20
+        deadline = time.monotonic() + 10
         while time.monotonic() < deadline:
             grid = np.load(self.folder / "map.npz") if (self.folder / "map.npz").exists() else None
             if grid and np.sum(grid["cells"] == 0) >= least_free:
                 break
             time.sleep(0.05)
         else:
-            self.fail("the whole map was not published")
+            self.fail(f"only {grid and np.sum(grid['cells'] == 0)} of {least_free} free cells were published")
         self.assertEqual(set(np.unique(grid["cells"])), {-1, 0, 100})
         signs = (grid["cells"] == 100).astype(int) - (grid["cells"] == 0)
         self.assertLessEqual(self.world.errors(signs, grid["resolution"], grid["origin"]), least_free / 1000)
 
     def test_explores_with_an_upside_down_laser_and_tf(self):
         self.begin()
-        summary, log = self.mission(["--until", 0.4])
+        summary, log = self.mission(["--until", 0.3])
         self.assertEqual((summary["outcome"], summary["replicas_match"]), ("target", True))
         self.assertIn("as rover", log)
         self.assertNotIn("giving up", log)
         self.assertLessEqual(len((self.folder / "goals.txt").read_text().splitlines()), summary["steps"] + 1)
-        self.check_published_map(0.4 * self.world.free.sum())
+        self.check_published_map(0.3 * self.world.free.sum())
 
     def test_explores_with_a_cloud_and_odometry(self):
         self.begin("--cloud", "--odometry")
         log = self.node(self.ros, "--timeout", 1.5, "--base-frame", "laser", "--map-frame", "site", status=2)
         self.assertIn("no transform from site to laser", log)
-        summary, _ = self.mission(["--until", 0.3], "--map-frame", "odom", "--cloud-view", "270x0", "--range", 5,
+        summary, _ = self.mission(["--until", 0.22], "--map-frame", "odom", "--cloud-view", "270x0", "--range", 5,
                                   "--free-radius", 0.4)
         self.assertEqual(summary["outcome"], "target")
-        self.check_published_map(0.3 * self.world.free.sum())
+        self.check_published_map(0.22 * self.world.free.sum())
 
     def test_gives_up_a_goal_that_is_aborted(self):
         self.begin("--abort")

@@ -83,9 +83,9 @@ class Driver:
                 self._session.leave()
                 return False
             now = time.monotonic()
-            for message in self._link.receive():
+            for message, bulk in self._link.receive():
                 self._heard, self._silent = now, False
-                self._session.receive(message, now)
+                self._session.receive(message, bulk, now)
             if now - self._heard > self._session.lease:
                 self._reconnect(now)
             self._session.tick(now)

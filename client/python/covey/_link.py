@@ -110,14 +110,14 @@ class Link:
             poller.register(source, zmq.POLLIN)
         poller.poll(int(seconds * 1000))
 
-    def receive(self) -> Iterator[Message]:
-        """Yields what has arrived. Raises Error if the peer will never talk to us."""
+    def receive(self) -> Iterator[tuple[Message, bool]]:
+        """Yields what has arrived, and whether on the bulk socket. Raises Error if the peer will never talk to us."""
         while self._monitor.poll(0):
             self._note(recv_monitor_message(self._monitor)["event"])
         for dealer in (self._control, self._bulk):
             with suppress(zmq.Again):
                 for _ in range(BATCH):
-                    yield self._decode(dealer.recv(zmq.NOBLOCK))
+                    yield self._decode(dealer.recv(zmq.NOBLOCK)), dealer is self._bulk
 
     def _decode(self, frame: bytes) -> Message:
         try:

@@ -138,11 +138,13 @@ class Session:
 
     # ---- Receiving
 
-    def receive(self, message: Message, now: float) -> None:
+    def receive(self, message: Message, bulk: bool, now: float) -> None:
         """Raises Error on a refusal that leaves nothing to try."""
         kind = message.WhichOneof("body")
         handler = getattr(self, f"_on_{kind}", None)
-        if handler and (self._session or kind in ("welcome", "refusal")):
+        if kind == "refusal":
+            self._refused(message.refusal, bulk, now)
+        elif handler and (self._session or kind == "welcome"):
             handler(getattr(message, kind), now)
 
     def _on_welcome(self, welcome: Message, now: float) -> None:
@@ -163,15 +165,16 @@ class Session:
             for observation in filter(None, (self._view, self._latest)):
                 self.outbox.add(envelope(observation=dict(observation, failed=False)))
 
-    def _on_refusal(self, refusal: Message, now: float) -> None:
+    def _refused(self, refusal: Message, bulk: bool, now: float) -> None:
         code, turn = code_name(refusal), self._turn
-        if code in ("VERSION", "FORBIDDEN") or (code == "INVALID" and not self._session):
+        if code in ("VERSION", "FORBIDDEN") or (code == "INVALID" and not self._session and not bulk):
             raise Error(f"the coordinator refused this robot: {refusal.reason}")
         if code == "NO_SESSION":
             self._lose_session(now)
         elif code == "BUSY":
             self.busy = refusal.reason
-        elif turn and turn.answer and refusal.request and refusal.request == turn.answer.submit.request:
+        elif turn and turn.answer and not bulk and refusal.request in (0, turn.answer.submit.request):
+            # The refusal of a message that is past a limit has no request.
             turn.refusal, turn.due = refusal, math.inf
         elif code == "INVALID":
             log.warning("the coordinator refused a message: %s", refusal.reason)
