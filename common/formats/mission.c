@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "formats/yaml.h"
+#include "slam/slam.h"
 
 enum {
     MOST_EXTRA_GROUPS = 4,
@@ -82,6 +83,11 @@ static const covey_option team_options[] = {
      COVEY_OPTION_SWITCH},
     {"link-information", "NATS", "What a node or a link must be worth to enter the pose graph", FIELD(link_information),
      COVEY_OPTION_NUMBER, 0, 100},
+    {"match-distance", "M", "How far apart along each axis two scans may be to close a loop", FIELD(match_distance),
+     COVEY_OPTION_NUMBER, 0.1, 20},
+    {"match-angle", "RAD", "How far apart their headings may be", FIELD(match_angle), COVEY_OPTION_NUMBER, 0.05, 3.15},
+    {"margin", "M", "Room between robots' grants beyond the separation, for poses that are off", FIELD(margin),
+     COVEY_OPTION_NUMBER, 0, 100},
     {0},
 };
 
@@ -95,8 +101,19 @@ static void use_paper(covey_mission *mission)
     mission->repick = false;
 }
 
+/* Scans from uncertain poses disagree, so the map must weigh them and not take the last one's word. The paper's noise
+ * moves two robots by 0.14 m a step against each other, and the margin is 3.5 times that. */
+static void expect_drift(covey_mission *mission, covey_noise noise)
+{
+    mission->model.hit = 0.85;
+    mission->model.miss = 0.4;
+    mission->margin = noise == COVEY_NOISE_PAPER ? 0.5 : 0.1;
+    mission->spread += mission->margin;
+}
+
 void covey_mission_init(covey_mission *mission, covey_preset preset, covey_coordination planner)
 {
+    covey_slam_settings slam = covey_slam_defaults(true);
     *mission = (covey_mission){
         .objective = covey_objective_defaults(),
         .plan = covey_plan_defaults(),
@@ -112,7 +129,9 @@ void covey_mission_init(covey_mission *mission, covey_preset preset, covey_coord
         .bounds = {{NAN, NAN, NAN}, {NAN, NAN, NAN}},
         .model = COVEY_EXACT_SENSOR,
         .map_memory = 4096,
-        .link_information = 2.5,
+        .link_information = slam.information,
+        .match_distance = slam.match_distance,
+        .match_angle = slam.match_angle,
         .robots = 4,
         .start = {NAN, NAN, NAN},
         .spread = 0.4,
@@ -151,10 +170,14 @@ covey_status covey_mission_configure(covey_mission *mission, const covey_usage *
     covey_buffer file = {0};
     if (path)
         COVEY_TRY(covey_file_read(path, COVEY_YAML_MOST_BYTES, &file, error));
-    /* The first pass finds the preset and the planner, which decide the defaults of the second. */
+    /* The first pass finds the preset, the planner and whether poses drift, which decide the defaults of the second. */
     covey_status status = COVEY_OK;
     for (int pass = 0; pass < 2 && status == COVEY_OK; pass++) {
+        covey_noise noise = mission->noise;
+        bool drifts = mission->slam || noise != COVEY_NOISE_NONE;
         covey_mission_init(mission, mission->plan.preset, mission->planner);
+        if (drifts)
+            expect_drift(mission, noise);
         status = path ? covey_mission_parse(mission, file.data, file.size, path, error) : COVEY_OK;
         status = status == COVEY_OK ? covey_flags_parse(usage, groups, argc, argv, arguments, error) : status;
     }

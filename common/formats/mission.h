@@ -59,7 +59,9 @@ typedef struct {
     double free_radius; /* 0 derives it from the robots' radius */
     int map_memory;     /* MB */
     bool slam;
-    double link_information; /* nats */
+    double link_information;            /* nats */
+    double match_distance, match_angle; /* metres and radians */
+    double margin;                      /* metres that grants keep between robots, beyond the separation */
 
     /* Simulation. */
     char world[COVEY_TEXT_SIZE];

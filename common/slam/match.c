@@ -51,6 +51,11 @@ static bool are_neighbours(const covey_slam *slam, uint32_t a, uint32_t b)
     return first->robot == second->robot && labs((long)first->rank - (long)second->rank) <= COVEY_TRACKED_NODES;
 }
 
+bool covey_slam_tracked_together(const covey_slam *slam, uint32_t a, uint32_t b)
+{
+    return slam->views.items[a].surface.count && are_neighbours(slam, a, b);
+}
+
 static void add_sighting(const covey_slam *slam, uint32_t centre, uint32_t node, double radius,
                          covey_sightings *sightings)
 {

@@ -88,6 +88,12 @@ static covey_status clean_motion(const covey_slam *slam, covey_motion *motion, c
     return clean_pose(slam, &motion->mean, error);
 }
 
+covey_status covey_slam_check(const covey_slam *slam, const covey_motion *motion, covey_error *error)
+{
+    covey_motion copy = *motion;
+    return clean_motion(slam, &copy, error);
+}
+
 static bool is_trusted(const covey_slam *slam, const covey_slam_observation *observation)
 {
     for (int i = 0; i < slam->n * slam->n; i++)

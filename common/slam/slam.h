@@ -17,6 +17,10 @@ enum {
     COVEY_SLAM_MOST_OBSERVATIONS = 10000000
 };
 
+/* Sigma_0 in section V of the paper: the deviations of a known start, in metres and radians. */
+#define COVEY_START_POSITION_NOISE 0.1
+#define COVEY_START_ROTATION_NOISE 0.09
+
 typedef struct {
     bool planar; /* SE(2), with z, roll and pitch dropped; or SE(3), with scans ignored */
     /* The nats that a node or a loop closure must bring. Lower is more accurate, and slower. */
@@ -64,6 +68,9 @@ typedef struct {
 covey_slam *covey_slam_create(const covey_slam_settings *settings);
 void covey_slam_destroy(covey_slam *slam);
 
+/* Refuses a pose or a covariance that the two calls below would. */
+covey_status covey_slam_check(const covey_slam *slam, const covey_motion *motion, covey_error *error);
+
 /* Takes in an observation, and closes any loops that it allows. One whose sequence number is not above the robot's
  * last is ignored. Fails, and changes nothing, on a bad pose or covariance or past a limit. */
 covey_status covey_slam_observe(covey_slam *slam, const covey_slam_observation *observation, covey_error *error);
@@ -92,6 +99,9 @@ const covey_graph *covey_slam_graph(const covey_slam *slam);
 covey_slam_key covey_slam_node_key(const covey_slam *slam, uint32_t node);
 /* The node that an observation is, or moves with; COVEY_NONE if there is no such observation. */
 uint32_t covey_slam_node_of(const covey_slam *slam, covey_slam_key key);
+
+/* Whether two nodes have scans, and are so close along one path that no loop will be closed between them. */
+bool covey_slam_tracked_together(const covey_slam *slam, uint32_t a, uint32_t b);
 
 /* The three below share one factorisation, made at the first call after a change. If the graph cannot be factored
  * they give zeros. */

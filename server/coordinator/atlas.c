@@ -1,8 +1,11 @@
 #include "coordinator/atlas.h"
 
 #include "base/log.h"
+#include "coordinator/folio.h"
 #include "coordinator/hot_spots.h"
+#include "coordinator/surveyor.h"
 #include "gain/query.h"
+#include "map/entropy.h"
 
 /* For one robot between two seals. */
 enum {
@@ -15,13 +18,16 @@ enum {
 typedef struct {
     covey_arena arena;
     covey_observation observation;
+    covey_transform pose; /* at which to draw it, */
+    bool placed;          /* if that is in the map's frame */
 } queued;
 
 typedef struct {
     covey_body *body;
     COVEY_ARRAY(queued) queue;
     size_t queued_bytes;
-    covey_capsule sweep; /* where it has been since the last seal */
+    covey_transform odometry; /* the latest */
+    covey_capsule sweep;      /* where it has been since the last seal */
 } member;
 
 struct covey_atlas {
@@ -31,6 +37,9 @@ struct covey_atlas {
     covey_heat *heat;
     COVEY_ARRAY(member) members;
     COVEY_ARRAY(covey_capsule) nearby;
+    covey_entropy *entropy;
+    covey_surveyor *surveyor; /* these two are NULL if poses are trusted */
+    covey_folio *folio;
     bool has_data, said_full;
 };
 
@@ -40,6 +49,11 @@ covey_atlas *covey_atlas_create(const covey_mission *mission, covey_map *map)
     *atlas = (covey_atlas){mission, map, covey_integrator_create(mission->model),
                            .has_data = covey_map_block_count(map) > 0};
     covey_map_set_limit(map, (size_t)mission->map_memory * 1000000);
+    atlas->entropy = covey_entropy_create(map, mission->model.hit == 1 && mission->model.miss == 0 && !atlas->has_data);
+    if (mission->slam) {
+        atlas->surveyor = covey_surveyor_create(mission, covey_map_frame(map)->planar);
+        atlas->folio = covey_folio_create(mission, map);
+    }
     return atlas;
 }
 
@@ -60,6 +74,9 @@ void covey_atlas_destroy(covey_atlas *atlas)
     }
     free(atlas->members.items);
     free(atlas->nearby.items);
+    covey_folio_destroy(atlas->folio);
+    covey_surveyor_destroy(atlas->surveyor);
+    covey_entropy_destroy(atlas->entropy);
     covey_integrator_destroy(atlas->integrator);
     covey_heat_destroy(atlas->heat);
     covey_map_destroy(atlas->map);
@@ -83,23 +100,40 @@ bool covey_atlas_has_data(const covey_atlas *atlas)
 
 const covey_belief *covey_atlas_belief(const covey_atlas *atlas, uint32_t robot)
 {
-    (void)atlas, (void)robot;
-    return NULL;
+    return atlas->surveyor ? covey_surveyor_belief(atlas->surveyor, robot) : NULL;
+}
+
+void covey_atlas_report(const covey_atlas *atlas, bool graph, covey_arena *arena, covey_report *report)
+{
+    if (atlas->heat)
+        covey_hot_spots_report(atlas->heat, arena, report);
+    if (graph && atlas->surveyor)
+        covey_surveyor_report(atlas->surveyor, arena, report);
+}
+
+bool covey_atlas_pose(const covey_atlas *atlas, uint32_t robot, uint64_t sequence, covey_transform *pose)
+{
+    const covey_slam *slam = atlas->surveyor ? covey_surveyor_slam(atlas->surveyor) : NULL;
+    return slam && covey_slam_aligned(slam, robot) && covey_slam_pose(slam, (covey_slam_key){robot, sequence}, pose);
+}
+
+const covey_graph *covey_atlas_graph(const covey_atlas *atlas)
+{
+    return atlas->surveyor ? covey_slam_graph(covey_surveyor_slam(atlas->surveyor)) : NULL;
 }
 
 size_t covey_atlas_figures(const covey_atlas *atlas, covey_figure figures[16])
 {
     size_t count = 0;
+    figures[count++] = (covey_figure){"map_entropy", covey_entropy_measure(atlas->entropy)};
     if (atlas->heat)
         figures[count++] = (covey_figure){"thermal_entropy", covey_heat_entropy(atlas->heat)};
+    if (atlas->surveyor) {
+        covey_slam *slam = covey_surveyor_slam(atlas->surveyor);
+        figures[count++] = (covey_figure){"path_entropy", covey_slam_path_entropy(slam)};
+        figures[count++] = (covey_figure){"loops_closed", (double)covey_slam_count(slam).loops_closed};
+    }
     return count;
-}
-
-void covey_atlas_report(const covey_atlas *atlas, bool graph, covey_arena *arena, covey_report *report)
-{
-    (void)graph;
-    if (atlas->heat)
-        covey_hot_spots_report(atlas->heat, arena, report);
 }
 
 void covey_atlas_add_robot(covey_atlas *atlas, covey_body *body)
@@ -108,6 +142,10 @@ void covey_atlas_add_robot(covey_atlas *atlas, covey_body *body)
     COVEY_PUSH(atlas->members, (member){body});
     if (!atlas->heat && covey_rig_reads(&body->rig, COVEY_THERMAL))
         atlas->heat = covey_heat_create(atlas->map);
+    if (atlas->surveyor)
+        covey_surveyor_add_robot(atlas->surveyor, body);
+    else if (body->start_unknown)
+        covey_warn("%s has no known start, and so can never join the map; run the mission with --slam", body->name);
 }
 
 bool covey_atlas_has_room(const covey_atlas *atlas, uint32_t robot)
@@ -159,12 +197,28 @@ covey_status covey_atlas_queue(covey_atlas *atlas, uint32_t robot, const covey_m
 {
     member *m = &atlas->members.items[robot];
     COVEY_TRY(check(atlas, m->body, &observation->observation, error));
+    if (atlas->surveyor)
+        COVEY_TRY(covey_surveyor_check(atlas->surveyor, robot, &observation->observation, error));
     covey_arena arena = {0};
     covey_message copy;
     covey_message_copy(observation, &arena, &copy);
-    COVEY_PUSH(m->queue, (queued){arena, copy.observation});
+    COVEY_PUSH(m->queue, (queued){arena, copy.observation, copy.observation.pose, !m->body->start_unknown});
     m->queued_bytes += arena.used;
     return COVEY_OK;
+}
+
+static uint32_t number_of(const covey_atlas *atlas, const member *m)
+{
+    return (uint32_t)(m - atlas->members.items);
+}
+
+/* An observation is first drawn where the graph put it as it went in. The folio hears of every move from there. */
+static void survey_queues(covey_atlas *atlas)
+{
+    COVEY_EACH (m, atlas->members)
+        COVEY_EACH (entry, m->queue)
+            entry->placed = covey_surveyor_add(atlas->surveyor, number_of(atlas, m), &entry->observation, &entry->pose);
+    covey_surveyor_settle(atlas->surveyor);
 }
 
 static void locate(const covey_atlas *atlas, member *m)
@@ -174,10 +228,16 @@ static void locate(const covey_atlas *atlas, member *m)
     bool was_aligned = body->aligned;
     if (m->queue.count) {
         body->observed = true;
-        body->aligned = !body->start_unknown;
-        body->pose = covey_transform_pose(m->queue.items[m->queue.count - 1].observation.pose);
-        body->pose.z = covey_map_frame(atlas->map)->planar ? 0 : body->pose.z;
+        m->odometry = m->queue.items[m->queue.count - 1].observation.pose;
     }
+    if (!body->observed)
+        return;
+    const covey_slam *slam = atlas->surveyor ? covey_surveyor_slam(atlas->surveyor) : NULL;
+    body->aligned = slam ? covey_slam_aligned(slam, number_of(atlas, m)) : !body->start_unknown;
+    if (slam && body->aligned)
+        body->correction = covey_slam_correction(slam, number_of(atlas, m));
+    body->pose = covey_transform_pose(slam ? covey_transform_compose(body->correction, m->odometry) : m->odometry);
+    body->pose.z = covey_map_frame(atlas->map)->planar ? 0 : body->pose.z;
     bool straight = was_aligned && covey_pose_distance(before, body->pose) <= LONGEST_SWEEP;
     m->sweep = (covey_capsule){covey_pose_position(straight ? before : body->pose), covey_pose_position(body->pose),
                                body->radius};
@@ -194,45 +254,45 @@ static void find_teammates(covey_atlas *atlas, const member *m, covey_vec3 posit
             COVEY_PUSH(atlas->nearby, other->sweep);
 }
 
-static uint64_t known_cells(const covey_map *map)
+static void draw(covey_atlas *atlas, const member *m, const queued *entry)
 {
-    covey_census census = covey_map_count(map);
-    return census.free + census.occupied;
-}
-
-static void draw(covey_atlas *atlas, const member *m, const covey_observation *observation)
-{
-    covey_integrate_sphere(atlas->map, observation->pose.position,
-                           fmin(observation->free_radius, covey_mission_free_radius(atlas->mission)));
-    find_teammates(atlas, m, observation->pose.position);
-    uint64_t before = known_cells(atlas->map);
-    COVEY_EACH (reading, observation->readings) {
-        const covey_sensor *sensor = &m->body->rig.sensors[reading->sensor];
-        covey_integrate(atlas->integrator, atlas->map, sensor, covey_sensor_place(sensor, observation->pose),
-                        &reading->scan, atlas->nearby.items, atlas->nearby.count);
-    }
-    m->body->learned |= known_cells(atlas->map) > before;
-    covey_finder finder = {covey_map_version(atlas->map) - 1, m->body->name};
-    covey_exposure exposure = {observation, &m->body->rig,       observation->pose,
-                               finder,      atlas->nearby.items, atlas->nearby.count};
-    m->body->learned |= atlas->heat && covey_heat_draw(atlas->heat, &exposure, NULL);
+    const covey_observation *observation = &entry->observation;
+    if (entry->placed)
+        find_teammates(atlas, m, entry->pose.position);
+    covey_sketch sketch = {number_of(atlas, m),
+                           observation->sequence,
+                           {covey_map_version(atlas->map) - 1, m->body->name},
+                           &m->body->rig,
+                           entry->pose,
+                           fmin(observation->free_radius, covey_mission_free_radius(atlas->mission)),
+                           observation->readings.items,
+                           observation->readings.count,
+                           atlas->nearby.items,
+                           entry->placed ? atlas->nearby.count : 0};
+    m->body->learned |= entry->placed && covey_sketch_draw(&sketch, atlas->integrator, atlas->map);
+    m->body->learned |= entry->placed && atlas->heat && covey_sketch_expose(&sketch, atlas->heat, NULL);
     atlas->has_data |= m->body->learned;
+    if (atlas->folio)
+        covey_folio_add(atlas->folio, &sketch, entry->placed);
 }
 
 bool covey_atlas_seal(covey_atlas *atlas)
 {
     covey_map_begin(atlas->map, covey_map_version(atlas->map) + 1);
+    if (atlas->surveyor)
+        survey_queues(atlas);
     COVEY_EACH (m, atlas->members)
         locate(atlas, m);
     COVEY_EACH (m, atlas->members) {
         m->body->learned = false;
-        for (size_t i = 0; i < m->queue.count && m->body->aligned; i++)
-            draw(atlas, m, &m->queue.items[i].observation);
+        COVEY_EACH (entry, m->queue)
+            draw(atlas, m, entry);
         empty_queue(m);
     }
+    bool shifted = atlas->folio && covey_folio_revise(atlas->folio, covey_surveyor_slam(atlas->surveyor), atlas->heat);
     if (covey_map_full(atlas->map) && !atlas->said_full)
         covey_warn("the map has reached its limit of %d MB and will not grow; raise --map-memory",
                    atlas->mission->map_memory);
     atlas->said_full = covey_map_full(atlas->map);
-    return false;
+    return shifted;
 }

@@ -1,7 +1,8 @@
 /* The shared map, and the observations that it is drawn from.
  *
  * Observations wait until the next seal and are then drawn in the order of robot and sequence number. The map so never
- * changes during an epoch, and does not depend on the order in which messages arrived. */
+ * changes during an epoch, and does not depend on the order in which messages arrived. With SLAM they
+ * first pass through the pose graph (surveyor.h), and are kept to be drawn again when it moves (folio.h). */
 #pragma once
 
 #include "coordinator/heat.h"
@@ -49,14 +50,15 @@ size_t covey_atlas_waiting(const covey_atlas *atlas, uint32_t robot);
 covey_status covey_atlas_queue(covey_atlas *atlas, uint32_t robot, const covey_message *observation,
                                covey_error *error);
 
-/* Draws the queued observations as the map's next version. Returns whether known cells were drawn again, and so may
- * have become unknown. */
+/* Draws the queued observations as the map's next version. Returns whether a closure has shifted the map so far that
+ * whatever was worked out from it should be forgotten. Lesser shifts are changes like any other. */
 bool covey_atlas_seal(covey_atlas *atlas);
 
 /* Whether any scan has shown anything yet. */
 bool covey_atlas_has_data(const covey_atlas *atlas);
 
-/* What the pose graph believes of one robot, until the next seal; NULL if poses are trusted. */
+/* What the pose graph believes of one robot, until the next seal; NULL if poses are trusted, or the
+ * strategy has no use for it. */
 const covey_belief *covey_atlas_belief(const covey_atlas *atlas, uint32_t robot);
 
 /* Writes what the atlas adds to the mission's summary, and returns how many figures that is. */
@@ -64,3 +66,9 @@ size_t covey_atlas_figures(const covey_atlas *atlas, covey_figure figures[16]);
 
 /* Fills in the report's closures, if `graph`, and its hot spots. */
 void covey_atlas_report(const covey_atlas *atlas, bool graph, covey_arena *arena, covey_report *report);
+
+/* Where the pose graph puts an observation. False without SLAM, or if that is not sealed or not aligned. */
+bool covey_atlas_pose(const covey_atlas *atlas, uint32_t robot, uint64_t sequence, covey_transform *pose);
+
+/* NULL without SLAM; valid until the next seal. */
+const covey_graph *covey_atlas_graph(const covey_atlas *atlas);

@@ -9,6 +9,13 @@ typedef struct {
     double free_radius;
 } sighting;
 
+/* Where a simulated robot truly was at one of its observations. */
+typedef struct {
+    uint64_t sequence;
+    covey_vec3 truth;
+    double reckoning_error; /* metres from there to where odometry alone put it */
+} fix;
+
 typedef struct {
     covey_rig rig;
     double radius;
@@ -16,6 +23,9 @@ typedef struct {
     bool seen, removed;
     covey_pose before, pose;
     size_t moves; /* in the last step */
+    bool start_unknown;
+    covey_transform origin; /* of its odometry, in the world */
+    COVEY_ARRAY(fix) fixes; /* kept only with SLAM */
 } player;
 
 struct covey_referee {
@@ -43,6 +53,7 @@ void covey_referee_destroy(covey_referee *referee)
     COVEY_EACH (p, referee->players) {
         covey_rig_release(&p->rig);
         free(p->sightings.items);
+        free(p->fixes.items);
     }
     covey_map_destroy(referee->connected);
     covey_map_destroy(referee->seen);
@@ -52,10 +63,21 @@ void covey_referee_destroy(covey_referee *referee)
     free(referee);
 }
 
+/* Odometry with no known start is given the benefit of a true one. */
+static void add_fix(player *p, const covey_observation *o)
+{
+    if (!p->fixes.count)
+        p->origin =
+            p->start_unknown ? covey_transform_compose(o->truth, covey_transform_invert(o->pose)) : COVEY_IDENTITY;
+    covey_vec3 reckoned = covey_transform_apply(p->origin, o->pose.position);
+    COVEY_PUSH(p->fixes, (fix){o->sequence, o->truth.position, covey_vec3_distance(reckoned, o->truth.position)});
+}
+
 void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_message *message)
 {
     if (message->kind == COVEY_HELLO && robot == referee->players.count) {
-        player p = {.radius = message->hello.radius > 0 ? message->hello.radius : referee->mission->plan.radius};
+        player p = {.radius = message->hello.radius > 0 ? message->hello.radius : referee->mission->plan.radius,
+                    .start_unknown = message->hello.start_unknown};
         covey_rig_init(&p.rig, message->hello.sensors.items, message->hello.sensors.count);
         COVEY_PUSH(referee->players, p);
     }
@@ -63,6 +85,8 @@ void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_m
         return;
     player *p = &referee->players.items[robot];
     const covey_observation *o = &message->observation;
+    if (message->kind == COVEY_OBSERVATION && o->has_truth && referee->mission->slam)
+        add_fix(p, o);
     if (message->kind == COVEY_OBSERVATION)
         COVEY_PUSH(p->sightings, (sighting){o->has_truth ? o->truth : o->pose,
                                             fmin(o->free_radius, covey_mission_free_radius(referee->mission))});
@@ -167,4 +191,25 @@ bool covey_referee_pose(const covey_referee *referee, uint32_t robot, covey_pose
         return false;
     *pose = referee->players.items[robot].pose;
     return true;
+}
+
+size_t covey_referee_figures(const covey_referee *referee, const covey_atlas *atlas, covey_figure figures[16])
+{
+    if (!referee->mission->slam)
+        return 0;
+    double estimated = 0, reckoned = 0, count = 0;
+    for (uint32_t robot = 0; atlas && robot < referee->players.count; robot++)
+        COVEY_EACH (f, referee->players.items[robot].fixes) {
+            covey_transform pose;
+            if (!covey_atlas_pose(atlas, robot, f->sequence, &pose))
+                continue;
+            covey_vec3 off = covey_vec3_sub(pose.position, f->truth);
+            off.z = referee->stage->frame.planar ? 0 : off.z;
+            estimated += covey_vec3_dot(off, off);
+            reckoned += f->reckoning_error * f->reckoning_error;
+            count++;
+        }
+    figures[0] = (covey_figure){"trajectory_error", count ? sqrt(estimated / count) : NAN};
+    figures[1] = (covey_figure){"odometry_error", count ? sqrt(reckoned / count) : NAN};
+    return 2;
 }

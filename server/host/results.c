@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "coordinator/atlas.h"
+#include "formats/g2o.h"
 #include "formats/map_file.h"
 #include "host/thermal_results.h"
 #include "plan/frontier.h"
@@ -113,6 +114,16 @@ static covey_status save_map(const source *s, const char *path, covey_error *err
     return covey_map_save(s->map, path, error);
 }
 
+static const covey_graph *graph_of(const source *s)
+{
+    return s->map ? covey_atlas_graph(covey_coordinator_atlas(s->coordinator)) : NULL;
+}
+
+static covey_status save_graph(const source *s, const char *path, covey_error *error)
+{
+    return covey_g2o_save(path, graph_of(s), error);
+}
+
 static covey_status save_picture(const source *s, const char *path, covey_error *error)
 {
     size_t count = s->history->tracks.count;
@@ -165,6 +176,7 @@ covey_status covey_results_save(const covey_coordinator *coordinator, const cove
         {"thermal.pcd", save_thermal_cloud, s.heat != NULL},
         {"thermal.png", save_thermal_picture, s.heat != NULL},
         {"hotspots.csv", save_hot_spots, s.heat != NULL},
+        {"graph.g2o", save_graph, graph_of(&s) != NULL},
         {"summary.json", save_summary, true},
     };
     /* One file that cannot be written is no reason to lose the others. */

@@ -10,10 +10,9 @@ enum {
 /* A robot that is quite lost must still tell one frontier from another, in single precision. */
 #define LEAST_CONFIDENCE 1e-12
 
-/* Sigma_0, as in section V of the paper. */
 static covey_matrix prior(void)
 {
-    return covey_matrix_deviations(AXES, 0.1, 0.09);
+    return covey_matrix_deviations(AXES, COVEY_START_POSITION_NOISE, COVEY_START_ROTATION_NOISE);
 }
 
 static void begin(covey_belief *belief, const covey_slam_settings *settings, covey_matrix marginal)
@@ -41,7 +40,7 @@ void covey_belief_from_slam(covey_belief *belief, covey_slam *slam, const covey_
     begin(belief, settings, placed ? covey_slam_marginal(slam, current) : prior());
     const covey_graph *graph = covey_slam_graph(slam);
     for (uint32_t node = 1; placed && node < graph->nodes.count; node++) /* node 0 is the origin, and has no scan */
-        if (node != current)
+        if (node != current && !covey_slam_tracked_together(slam, node, current))
             offer(belief, settings, &graph->nodes.items[node], covey_slam_link_information(slam, node, current));
 }
 

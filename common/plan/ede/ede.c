@@ -37,14 +37,14 @@ typedef struct {
     float *values; /* for each spot */
 } search;
 
-static bool is_ede(const covey_plan_settings *settings)
+bool covey_ede_chosen(const covey_plan_settings *settings)
 {
     return settings->strategy == COVEY_STRATEGY_EDE_GRADIENT || settings->strategy == COVEY_STRATEGY_EDE_RRT;
 }
 
 covey_status covey_ede_check(const covey_plan_settings *settings, const covey_frame *frame, covey_error *error)
 {
-    if (is_ede(settings) && !frame->planar)
+    if (covey_ede_chosen(settings) && !frame->planar)
         return covey_reject(error, "the strategies ede-gradient and ede-rrt need a 2D map, and this one is 3D; "
                                    "use --strategy search or frontier");
     return COVEY_OK;
@@ -52,7 +52,7 @@ covey_status covey_ede_check(const covey_plan_settings *settings, const covey_fr
 
 bool covey_ede_may_roam(const covey_plan_settings *settings, int fruitless)
 {
-    return is_ede(settings) && fruitless < PATIENCE;
+    return covey_ede_chosen(settings) && fruitless < PATIENCE;
 }
 
 static outlook look_from(const covey_problem *problem, covey_pose pose)

@@ -3,6 +3,8 @@
 
 #include "plan/problem.h"
 
+bool covey_ede_chosen(const covey_plan_settings *settings);
+
 /* Refuses these strategies on a map that is not planar. Any other strategy passes. */
 covey_status covey_ede_check(const covey_plan_settings *settings, const covey_frame *frame, covey_error *error);
 
