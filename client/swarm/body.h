@@ -1,8 +1,7 @@
 /* The physical side of a simulated robot: where it is, how it moves, and what it senses. */
 #pragma once
 
-#include "sim/stage.h"
-#include "wire/message.h"
+#include "swarm/drift.h"
 
 typedef struct {
     const covey_stage *stage;
@@ -10,6 +9,7 @@ typedef struct {
     const covey_rig *rig;
     covey_pose truth;
     double free_radius; /* for its next observation to declare */
+    covey_drift drift;  /* used only if the mission has noise */
 } covey_sim_body;
 
 /* Borrows the stage, the mission and the rig. */
