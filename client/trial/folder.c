@@ -116,7 +116,8 @@ static cJSON *judge(const attempt *a, double cpu_seconds)
     const char *outcome = cJSON_GetStringValue(cJSON_GetObjectItem(summary, "outcome"));
     bool stuck = outcome && strcmp(outcome, "stuck") == 0;
     cJSON_AddNumberToObject(result, "cpu_seconds", round(1000 * cpu_seconds) / 1000);
-    if (outcome && (a->status == 0 || stuck))
+    /* A signal that reaches the coordinator alone ends the run in good order, but short. */
+    if (outcome && strcmp(outcome, "stopped") != 0 && (a->status == 0 || stuck))
         cJSON_AddItemToObject(result, "summary", summary);
     else
         cJSON_Delete(summary);

@@ -40,7 +40,7 @@ void covey_slurm_script(const covey_trial *trial, size_t jobs, covey_buffer *scr
     if (jobs)
         covey_buffer_printf(script, "%%%zu", jobs);
     covey_buffer_printf(script, "\n#SBATCH --ntasks=1\n#SBATCH --cpus-per-task=%d\n", most_threads(trial));
-    covey_buffer_printf(script, "#SBATCH --output=slurm-%%A.log\n#SBATCH --open-mode=append\ncovey=");
+    covey_buffer_printf(script, "#SBATCH --output=slurm.log\n#SBATCH --open-mode=append\ncovey=");
     covey_quote_shell(script, trial->program);
     covey_buffer_printf(script, "\nout=");
     covey_quote_shell(script, trial->out);
@@ -117,14 +117,28 @@ static bool find_job(const char *said, char job[32])
     return false;
 }
 
+/* Slurm expands % in the whole path of a log, its folder included, unless that holds a backslash. Then it drops
+ * backslashes instead. Either is kept by doubling it. */
+static char *log_flag(const char *folder)
+{
+    covey_buffer flag = {0};
+    covey_buffer_printf(&flag, "--output=");
+    int special = strchr(folder, '\\') ? '\\' : '%';
+    for (const char *c = folder; *c; c++)
+        covey_buffer_printf(&flag, "%c%.*s", *c, *c == special, c);
+    covey_buffer_printf(&flag, "/slurm.log");
+    return flag.data;
+}
+
 static covey_status submit(const covey_trial *trial, size_t jobs, char job[32], covey_error *error)
 {
     covey_buffer script = {0}, said = {0};
     covey_slurm_script(trial, jobs, &script);
-    char *path = covey_format("%s/job.sh", trial->out);
+    char *path = covey_format("%s/job.sh", trial->out), *log = log_flag(trial->out);
     covey_status status = covey_file_write(path, script.data, script.size, error);
-    if (status == COVEY_OK && (call(trial->out, (const char *[]){"sbatch", "--parsable", "job.sh", NULL}, &said) != 0 ||
-                               !find_job(said.data, job))) {
+    if (status == COVEY_OK &&
+        (call(trial->out, (const char *[]){"sbatch", "--parsable", log, "job.sh", NULL}, &said) != 0 ||
+         !find_job(said.data, job))) {
         for (char *end = said.data; (end = strchr(end, '\n'));)
             *end = ' ';
         status = covey_fail(error,
@@ -133,6 +147,7 @@ static covey_status submit(const covey_trial *trial, size_t jobs, char job[32], 
                             path, said.data);
     }
     free(path);
+    free(log);
     covey_buffer_release(&script);
     covey_buffer_release(&said);
     return status;
@@ -187,7 +202,7 @@ static covey_status follow(covey_trial *trial, const char *job, const sigset_t *
         if (now >= next_query)
             next_query = now + fmin(1 + now / 4, MOST_SECONDS_BETWEEN_QUERIES);
     }
-    char *lost = covey_format("Slurm job %s ended without it; see slurm-%s.log", job, job);
+    char *lost = covey_format("Slurm job %s ended without it; see slurm.log", job);
     collect_all(trial, lost);
     free(lost);
     return COVEY_OK;
