@@ -21,6 +21,8 @@ static const char head[] =
     "margin: 2em auto; padding: 0 1em }\n"
     "h2 { margin: 1.6em 0 0 } p { margin: .4em 0 .8em; color: #555 }\n"
     ".plots { display: flex; flex-wrap: wrap; gap: 16px; align-items: start } svg { max-width: 100%; height: auto }\n"
+    "section { display: inline-block; vertical-align: top; min-width: min(540px, 100%) }\n"
+    "section p { max-width: 520px }\n"
     "figure { margin: 0; width: 204px; font-size: 12px; overflow-wrap: anywhere } img { width: 100% }\n"
     "figure:focus { width: 100% }\n"
     ".wide { overflow-x: auto } table { border-collapse: collapse; font-size: 13px; white-space: nowrap }\n"

@@ -56,7 +56,7 @@ static const comparison comparisons[] = {
     {"effort", "Effort to", "robot-iterations", "Steps times robots: level if each robot adds its full share.",
      iterations_to_target},
     {"bound", "Bound on quality", "share of the best joint plan",
-     "The least share of the best joint plan's value that the team got, averaged over a run's epochs.", bound},
+     "The least share of the best joint plan that the team got, as a mean over epochs.", bound},
     {"planning", "Planning time", "ms for an epoch", "Wall time, so it depends on what else the machine did.",
      planning_ms},
     {"traffic", "Traffic", "kB for a robot-iteration", "Up and down together.", traffic_kb},
@@ -85,7 +85,7 @@ static void hang(gallery *g, const char *file, covey_chart *chart)
 
 static void begin_section(gallery *g, const char *heading, const char *note)
 {
-    covey_buffer_printf(g->html, "<h2>%s</h2>\n<p>%s</p>\n<div class=\"plots\">\n", heading, note);
+    covey_buffer_printf(g->html, "<section><h2>%s</h2>\n<p>%s</p>\n<div class=\"plots\">\n", heading, note);
     g->panels = 0;
 }
 
@@ -96,6 +96,7 @@ static void end_section(const gallery *g)
         covey_buffer_printf(g->html, "<p>No run has this figure.</p>\n");
     if (g->panels > MOST_PANELS)
         covey_buffer_printf(g->html, "<p>%zu more plots are left out.</p>\n", g->panels - MOST_PANELS);
+    covey_buffer_printf(g->html, "</section>\n");
 }
 
 static void add_mark(covey_chart *chart, const covey_study *study, const covey_group *group, double x, covey_tally y,
