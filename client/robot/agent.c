@@ -10,7 +10,7 @@
 #define FIRST_LEASE 10.0      /* seconds, until the coordinator gives its own */
 #define SLOWEST_HEARTBEAT 1.0 /* seconds */
 #define HELLO_INTERVAL 1.0
-#define LAST_DELTA_LEASES 2 /* to wait for the last delta before leaving without it */
+#define LAST_DELTA_LEASES 3 /* to wait for the last delta before leaving without it */
 
 void covey_keep(covey_kept *kept, const covey_message *message)
 {
@@ -29,7 +29,8 @@ void covey_agent_send(covey_agent *agent, covey_message message)
 
 double covey_agent_patience(const covey_agent *agent)
 {
-    return fmax(agent->lease / 4, 4 * agent->round_trip);
+    return COVEY_CLAMP(4 * agent->round_trip, agent->lease / 4,
+                       agent->lease); /* one slow heartbeat must not stall it */
 }
 
 covey_status covey_agent_create(const covey_agent_settings *settings, covey_agent_handler handler, covey_agent **out,
@@ -182,6 +183,8 @@ static void take_finish(covey_agent *agent, const covey_finish *finish)
         agent->finished_at = agent->now;
     snprintf(agent->outcome, sizeof agent->outcome, "%s", finish->outcome[0] ? finish->outcome : "stopped");
     agent->last_version = finish->map_version;
+    if (agent->now > agent->finished_at) /* a repeat: the last delta is overdue */
+        agent->next_request = -INFINITY;
     agent->turn_open = agent->must_search = false;
 }
 

@@ -10,6 +10,7 @@
 #include "plan/ede/ede.h"
 
 #define FAREWELL_SECONDS 30.0 /* for robots to bring their replicas up to date and leave */
+#define ABSENT_LEASES 3       /* that an idle team waits for a robot that holds */
 
 covey_status covey_adopt_grid(covey_coordinator *c, covey_map *map, covey_error *error)
 {
@@ -233,11 +234,12 @@ static bool is_gathering(const covey_coordinator *c)
     return false;
 }
 
-/* Until when a team with nothing left to do waits for robots that are to come back by themselves. */
+/* Until when a team with nothing left to do waits for robots that are lost, and may well come back. */
 static double await_absent(const covey_coordinator *c)
 {
     double until = -INFINITY;
-    if (c->mission.cut_off == COVEY_CUT_OFF_HOLD || c->planning)
+    double wait = c->mission.cut_off == COVEY_CUT_OFF_HOLD ? ABSENT_LEASES * c->mission.lease : c->mission.patience;
+    if (c->planning)
         return until;
     COVEY_EACH (slot, c->robots) {
         const covey_robot *robot = *slot;
@@ -245,7 +247,7 @@ static double await_absent(const covey_coordinator *c)
             (robot->course.state == COVEY_COURSE_UNDER_WAY || covey_atlas_waiting(c->atlas, robot->id)))
             return -INFINITY;
         if (robot->presence == ROBOT_LOST)
-            until = fmax(until, robot->heard + c->mission.patience);
+            until = fmax(until, robot->heard + wait);
     }
     return until;
 }

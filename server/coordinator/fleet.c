@@ -137,6 +137,14 @@ static void remind(covey_coordinator *c, covey_robot *robot, double after)
         covey_brief(c, robot);
 }
 
+static void hear(covey_coordinator *c, covey_robot *robot)
+{
+    if (robot->presence == ROBOT_LOST)
+        covey_log("%s is heard again", robot->body.name);
+    robot->presence = ROBOT_LIVE;
+    robot->heard = c->now;
+}
+
 void covey_fleet_greet(covey_coordinator *c, const covey_sender *sender, const covey_hello *hello)
 {
     if (sender->role != COVEY_ROLE_ANY && sender->role != COVEY_ROLE_ROBOT) {
@@ -170,9 +178,8 @@ void covey_fleet_greet(covey_coordinator *c, const covey_sender *sender, const c
     robot->session = covey_hash(covey_hash(c->secret, robot->id), hello->instance) | 1;
     covey_index_intern(&c->sessions, robot->session, robot->id);
     robot->control = sender->peer;
-    robot->presence = ROBOT_LIVE;
     robot->stalled = false;
-    robot->heard = c->now;
+    hear(c, robot);
     welcome(c, robot);
     remind(c, robot, 0);
 }
@@ -202,10 +209,7 @@ covey_robot *covey_fleet_recognise(covey_coordinator *c, const covey_sender *sen
     }
     if (robot->presence > ROBOT_LOST) /* something sent before it left */
         return NULL;
-    if (robot->presence == ROBOT_LOST)
-        covey_log("%s is heard again", robot->body.name);
-    robot->presence = ROBOT_LIVE;
-    robot->heard = c->now;
+    hear(c, robot);
     robot->stalled &= c->mission.clock == COVEY_LOCKSTEP;
     robot->bytes_up += sender->size;
     if (!covey_message_is_bulk(message))

@@ -115,13 +115,23 @@ void covey_rounds_begin(covey_coordinator *c)
     open_round(c);
 }
 
+/* A turn that the network ate says nothing of the robot's goal, which must not be given up for it, nor the mission.
+ * There is a limit, so that a team that is always too late does end. */
+static void excuse(covey_coordinator *c, covey_robot *robot)
+{
+    if (robot->fruitless * c->mission.period >= c->mission.patience || robot->course.state != COVEY_COURSE_UNDER_WAY)
+        return;
+    robot->course.stalled -= robot->course.stalled > 0;
+    c->still_epochs -= c->still_epochs > 0;
+}
+
 static void miss_turn(covey_coordinator *c, covey_robot *robot)
 {
     robot->turn.state = TURN_NONE;
     robot->decision.count = robot->granted = 0;
     robot->missed++;
     c->totals.missed++;
-    /* A lease may be many epochs long, and the guide must not take them all for a robot that cannot reach its goal. */
+    excuse(c, robot);
     bool lockstep = c->mission.clock == COVEY_LOCKSTEP;
     robot->stalled =
         robot->presence == ROBOT_LIVE && (lockstep || c->now > robot->heard + SILENT_PERIODS * c->mission.period);

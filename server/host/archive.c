@@ -118,7 +118,9 @@ static void announce(const covey_archive *archive)
 static covey_status describe(covey_archive *archive, uint64_t ground, covey_error *error)
 {
     covey_buffer settings = {0};
-    covey_mission_format(archive->mission, &settings);
+    covey_mission kept = *archive->mission;
+    kept.store[0] = '\0'; /* the file may be moved */
+    covey_mission_format(&kept, &settings);
     covey_journal_describe(archive->store, archive->identity, ground, settings.data);
     covey_buffer_release(&settings);
     if (archive->outcome) {

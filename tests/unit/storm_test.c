@@ -1,5 +1,6 @@
 /* Whole missions under seeded schedules of loss, delay, duplication, reordering, partition, skewed clocks and restarts.
- * COVEY_SCHEDULES says how many to run, and COVEY_FIRST_SCHEDULE from which seed. */
+ * COVEY_SCHEDULES says how many to run, and COVEY_FIRST_SCHEDULE from which seed. For thousands, raise
+ * CK_TIMEOUT_MULTIPLIER too. */
 #include <stdio.h>
 #include <unistd.h>
 
@@ -118,9 +119,10 @@ static void begin(storm *s, const char *folder)
 {
     static const char *const policies[] = {"hold", "hold", "return", "hold", "hold", "explore"};
     size_t count = 2 + covey_random_below(&s->random, MOST_ROBOTS - 1);
-    s->mission =
-        covey_tiny_mission("--seed %d --robots %zu --clock %s --cut-off %s --patience 6 --store %s/mission.db", s->seed,
-                           count, s->seed % 2 ? "real-time" : "lockstep", policies[s->seed / 2 % 6], folder);
+    s->mission = covey_tiny_mission("--seed %d --robots %zu --clock %s --cut-off %s --store %s/mission.db", s->seed,
+                                    count, s->seed % 2 ? "real-time" : "lockstep", policies[s->seed / 2 % 6], folder);
+    if (s->mission.clock == COVEY_LOCKSTEP) /* so that it, too, goes on without some robots */
+        s->mission.patience = 3 * s->mission.lease;
     covey_error error;
     ck_assert_ok(covey_team_open(&s->mission, &s->team, &error));
     ck_assert_ok(covey_stage_open(&s->stage, &s->mission, &error));
@@ -200,8 +202,8 @@ static void weather(storm *s)
     while (watch(s)) {
         double now = covey_team_now(s->team);
         require(s, now < LONGEST_MISSION);
-        if (covey_team_outcome(s->team)[0]) /* a robot waits only two leases for its last delta */
-            s->calm_at = fmin(s->calm_at, now + s->mission.lease);
+        if (covey_team_outcome(s->team)[0]) /* a robot waits only three leases for its last delta */
+            s->calm_at = fmin(s->calm_at, now + s->mission.lease / 2);
         if (now >= s->next_fault && now < s->calm_at)
             strike(s, now);
         require(s, covey_team_linger(s->team));
