@@ -65,6 +65,19 @@ static void fail(covey_bot *bot, const covey_error *error)
     covey_agent_abort(bot->agent, error->message);
 }
 
+/* From an earlier process of the same robot, if there was one. Only a spool says where that stopped. */
+static void take_over(covey_bot *bot, const covey_welcome *welcome)
+{
+    covey_drift_resume(&bot->body.drift, welcome->acknowledged + covey_agent_get_state(bot->agent).unacknowledged);
+    const covey_observation *last = covey_agent_recall(bot->agent);
+    if (!last)
+        return;
+    bot->body.truth = covey_transform_pose(last->has_truth ? last->truth : last->pose);
+    bot->body.drift.odometry = covey_transform_pose(last->pose);
+    bot->body.free_radius = 0;
+    covey_agent_set_carrier(bot->agent, in_range(bot));
+}
+
 static void on_welcomed(void *context, const covey_welcome *welcome)
 {
     covey_bot *bot = context;
@@ -91,12 +104,7 @@ static void on_welcomed(void *context, const covey_welcome *welcome)
         bot->placed = false; /* so that its Leave is heard */
         fail(bot, &error);
     }
-    const covey_observation *last = covey_agent_recall(bot->agent);
-    if (last) {
-        bot->body.truth = covey_transform_pose(last->has_truth ? last->truth : last->pose);
-        bot->body.free_radius = 0;
-        covey_agent_set_carrier(bot->agent, in_range(bot));
-    }
+    take_over(bot, welcome);
 }
 
 static void observe(covey_bot *bot, covey_progress progress)

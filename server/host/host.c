@@ -79,6 +79,8 @@ static void note_score(covey_host *host)
     covey_figure figures[MOST_FIGURES];
     if (atlas)
         note_all(host, figures, covey_atlas_figures(atlas, figures));
+    if (referee)
+        note_all(host, figures, covey_referee_figures(referee, atlas, figures));
 }
 
 /* Paths are true ones where there is a referee, and the coordinator's estimates otherwise. */
