@@ -3,7 +3,9 @@
 #include "plan/guide.h"
 
 enum {
-    ERRAND_PATIENCE = 8 /* steps without progress, after which the coordinator's goal is dropped */
+    ERRAND_PATIENCE = 8,   /* steps without progress, after which the coordinator's goal is dropped */
+    MOST_WEARINESS = 1000, /* each step since anything was learned adds 1 to it, */
+    STALL_WEARINESS = 10,  /* or this if it brought the robot no nearer to a goal */
 };
 
 struct covey_solo {
@@ -19,6 +21,7 @@ struct covey_solo {
     covey_course course;
     covey_candidates candidates;
     covey_pose errand; /* the goal that the coordinator last gave */
+    int weariness;
     bool on_errand, learned, failed;
 };
 
@@ -104,6 +107,7 @@ static void steer(covey_solo *solo, covey_pose pose)
     traveller.home = NULL;
     if (!solo->on_errand)
         covey_guide_steer(solo->guide, &solo->course, &traveller);
+    solo->weariness = solo->learned ? 0 : solo->weariness + (solo->course.advanced ? 1 : STALL_WEARINESS);
     solo->learned = solo->failed = false;
 }
 
@@ -121,7 +125,7 @@ bool covey_solo_step(covey_solo *solo, covey_pose pose, covey_pose *next)
 {
     pose.z = covey_map_frame(solo->map)->planar ? 0 : pose.z;
     steer(solo, pose);
-    if (solo->course.state != COVEY_COURSE_UNDER_WAY)
+    if (solo->course.state != COVEY_COURSE_UNDER_WAY || solo->weariness > MOST_WEARINESS)
         return false;
     solo->round.epoch++; /* which seeds the search */
     solo->round.pose = *next = pose;
