@@ -24,6 +24,7 @@ struct covey_evaluator {
     const covey_objective *objective;
     void *state;
     covey_caster *caster;
+    bool wary;
     covey_region *regions;
     size_t region_count;
 
@@ -75,6 +76,12 @@ uint64_t covey_evaluator_casts(const covey_evaluator *evaluator)
     return evaluator->casts;
 }
 
+void covey_evaluator_set_wary(covey_evaluator *evaluator, bool wary)
+{
+    evaluator->wary = wary;
+    covey_caster_set_wary(evaluator->caster, wary);
+}
+
 void covey_evaluator_forget(covey_evaluator *evaluator)
 {
     covey_index_clear(&evaluator->index);
@@ -120,7 +127,7 @@ const covey_patch *covey_evaluator_view(covey_evaluator *evaluator, const covey_
 {
     if (evaluator->patches.count > MOST_PATCHES || evaluator->entries.count > MOST_ENTRIES)
         covey_evaluator_forget(evaluator);
-    uint64_t key = rig->id, digest = covey_map_digest(map);
+    uint64_t key = rig->id + evaluator->wary, digest = covey_map_digest(map);
     snap(covey_map_frame(map)->resolution, &key);
     pose.x = snap(pose.x, &key);
     pose.y = snap(pose.y, &key);

@@ -19,6 +19,9 @@ const covey_objective_settings *covey_evaluator_settings(const covey_evaluator *
 /* Copies the regions. Cheap when they have not changed. */
 void covey_evaluator_set_regions(covey_evaluator *evaluator, const covey_region *regions, size_t count);
 
+/* For searches, which may approximate: see covey_caster_set_wary. Whoever turns it on turns it off again. */
+void covey_evaluator_set_wary(covey_evaluator *evaluator, bool wary);
+
 /* Drops every footprint. */
 void covey_evaluator_forget(covey_evaluator *evaluator);
 

@@ -12,6 +12,8 @@ enum {
 #define LEAST_SHARE 0.001      /* of a wholly unknown view: anything less is not worth a trip */
 #define HOLDING_SHARE 0.4      /* of its value, below which a goal is dropped */
 #define LOYALTY 1.3            /* how much better than the current goal another must be */
+#define DWELL 3.0              /* sensor ranges of travel about a goal, over which its value is earned */
+#define CROWD 1.5              /* sensor ranges within which two goals share their value */
 #define CROWDED_SHARE 0.1      /* of its value that a goal keeps when a teammate has the same one */
 
 /* The defaults of ROS's explore_lite: a metre of travel costs as much as 3 m of frontier gains. */
@@ -27,6 +29,7 @@ typedef struct {
 /* What is known for one kind of rig. */
 typedef struct {
     uint64_t rig;
+    bool wary;
     double full; /* the value of a wholly unknown view */
     COVEY_ARRAY(node_value) nodes;
 } value_table;
@@ -99,12 +102,12 @@ static double full_view(const covey_frame *frame, const covey_rig *rig)
     return cells;
 }
 
-static value_table *table_for(covey_goals *goals, const covey_rig *rig)
+static value_table *table_for(covey_goals *goals, const covey_rig *rig, bool wary)
 {
     COVEY_EACH (table, goals->tables)
-        if (table->rig == rig->id)
+        if (table->rig == rig->id && table->wary == wary)
             return table;
-    COVEY_PUSH(goals->tables, (value_table){rig->id, full_view(covey_map_frame(goals->map), rig)});
+    COVEY_PUSH(goals->tables, (value_table){rig->id, wary, full_view(covey_map_frame(goals->map), rig)});
     return &goals->tables.items[goals->tables.count - 1];
 }
 
@@ -151,12 +154,12 @@ static bool is_given_up(const covey_goals *goals, covey_vec3 position)
 
 double covey_goals_steps(const covey_goals *goals, const covey_rig *rig, double cost)
 {
-    return (cost + covey_rig_range(rig)) / goals->step;
+    return (cost + DWELL * covey_rig_range(rig)) / goals->step;
 }
 
 static double uncrowded_share(const covey_goal_query *query, covey_vec3 position)
 {
-    double share = 1, range = 1.5 * covey_rig_range(query->rig);
+    double share = 1, range = CROWD * covey_rig_range(query->rig);
     for (size_t i = 0; i < query->other_count; i++) {
         covey_vec3 offset = covey_vec3_sub(position, query->others[i]);
         double apart = covey_vec3_dot(offset, offset) / (range * range);
@@ -181,8 +184,10 @@ static double score_factor(const covey_goals *goals, const covey_goal_query *que
 
 static covey_goal pick_view(covey_goals *goals, const covey_goal_query *query)
 {
-    value_table *table = table_for(goals, query->rig);
-    bool nearest = goals->rule == COVEY_GOAL_NEAREST, all_round = covey_rig_sees_all_round(query->rig);
+    bool wary = goals->rule == COVEY_GOAL_BEST_RATE && !query->thorough;
+    covey_evaluator_set_wary(goals->evaluator, wary);
+    value_table *table = table_for(goals, query->rig, wary);
+    bool nearest = goals->rule == COVEY_GOAL_NEAREST;
     double most = nearest ? goals->threshold : table->full * goals->heaviest,
            least = fmax(1, LEAST_SHARE * table->full);
     covey_goal best = {.node = COVEY_NONE};
@@ -209,8 +214,8 @@ static covey_goal pick_view(covey_goals *goals, const covey_goal_query *query)
         if (known->value < least || score < needed || is_given_up(goals, visit.position))
             continue;
         best_score = score;
-        best = (covey_goal){visit.node, covey_pose_at(visit.position, all_round ? query->yaw : known->yaw),
-                            known->value, visit.cost};
+        best = (covey_goal){visit.node, covey_pose_at(visit.position, known->yaw),
+                            known->value, visit.cost, wary};
     }
     return best;
 }
@@ -259,6 +264,7 @@ bool covey_goals_holds(covey_goals *goals, const covey_rig *rig, const covey_goa
 {
     if (goals->rule == COVEY_GOAL_FRONTIER)
         return frontier_near(goals, rig, covey_pose_position(goal->pose)).size >= HOLDING_SHARE * goal->value;
+    covey_evaluator_set_wary(goals->evaluator, goal->wary);
     double value = view_value(goals, rig, goal->pose);
     if (goals->rule == COVEY_GOAL_NEAREST && goal->value >= goals->threshold)
         return value >= goals->threshold;

@@ -18,6 +18,7 @@ typedef struct {
     covey_pose pose;
     double value; /* weighted cells in view; or the frontier's size */
     double cost;  /* metres of travel */
+    bool wary;    /* how the value was cast */
 } covey_goal;
 
 typedef struct {
@@ -26,7 +27,7 @@ typedef struct {
     uint32_t current;         /* its goal so far, which is favoured so that goals do not flicker */
     const covey_vec3 *others; /* its teammates' goals */
     size_t other_count;
-    bool thorough; /* try every node, and not only the usual sparse ones */
+    bool thorough; /* try every node, and cast exactly: the last resort */
 } covey_goal_query;
 
 typedef struct covey_goals covey_goals;

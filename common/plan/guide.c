@@ -11,6 +11,7 @@ enum {
 };
 
 enum {
+    MOST_WAVERS = 8, /* changes of goal with nothing learned, after which the goal is given up */
     MOST_TRAIL = 4096,
     SHORTCUT_MISSES = 2
 };
@@ -161,6 +162,7 @@ static void pick_goal(covey_guide *guide, covey_course *course, const covey_trav
         goal = search(guide, course, robot, how);
     if (!course->has_goal || goal.node != course->goal.node)
         course->nearest = INFINITY;
+    course->wavers += course->has_goal && goal.node != course->goal.node;
     course->has_goal = goal.node != COVEY_NONE;
     course->goal = goal;
     course->age = 0;
@@ -229,9 +231,9 @@ static bool rejoin(const covey_guide *guide, covey_course *course, const covey_t
 
 static bool has_arrived(const covey_course *course, const covey_traveller *robot)
 {
+    /* The heading counts even for a lidar, whose last few cells lie between its beams at any other. */
     return covey_pose_distance(robot->pose, course->goal.pose) < 1e-3 &&
-           (covey_rig_sees_all_round(robot->rig) ||
-            fabs(covey_angle_wrap(robot->pose.yaw - course->goal.pose.yaw)) < 1e-3);
+           fabs(covey_angle_wrap(robot->pose.yaw - course->goal.pose.yaw)) < 1e-3;
 }
 
 /* Judges the last epoch, and returns whether the goal and the way to it still stand. */
@@ -240,15 +242,16 @@ static bool review(covey_guide *guide, covey_course *course, const covey_travell
     bool on_way = rejoin(guide, course, robot);
     course->advanced = on_way && course->goal.cost < course->nearest - guide->plan->step / 4;
     course->stalled = course->advanced || robot->learned ? 0 : course->stalled + 1;
+    course->wavers = robot->learned ? 0 : course->wavers;
     if (robot->home)
         return on_way && (course->stalled < IMPATIENT || has_arrived(course, robot));
     if (!covey_goals_holds(guide->goals, robot->rig, &course->goal))
         return course->has_goal = false;
     /* Standing at the goal did not show what it promised, or the robot cannot get there. */
     bool beside = course->goal.cost < 2 * guide->plan->step && course->stalled > 2 * IMPATIENT;
-    if (has_arrived(course, robot) || beside || robot->failed || course->stalled >= EXASPERATED) {
+    if (has_arrived(course, robot) || beside || robot->failed || course->stalled >= EXASPERATED || course->wavers > MOST_WAVERS) {
         covey_goals_give_up(guide->goals, &course->goal, robot->learned && !robot->failed ? 0 : 2 * guide->plan->step);
-        course->stalled = 0;
+        course->stalled = course->wavers = 0;
         return course->has_goal = false;
     }
     return on_way && ++course->age < (guide->settings.threshold > 0 ? 1 : REVIEW_AGE) && course->stalled < IMPATIENT;
@@ -257,8 +260,10 @@ static bool review(covey_guide *guide, covey_course *course, const covey_travell
 static double reward_for(covey_guide *guide, const covey_course *course, const covey_traveller *robot)
 {
     const covey_goal *goal = &course->goal;
+    covey_evaluator_set_wary(guide->evaluator, goal->wary);
     double worth = covey_evaluator_gain(guide->evaluator, guide->space->map, robot->rig, guide->no_claims,
                                         (covey_action){&goal->pose, 1});
+    covey_evaluator_set_wary(guide->evaluator, false);
     double reward = guide->settings.reward > 0
                         ? guide->settings.reward * worth / goal->value
                         : PULL * worth / covey_goals_steps(guide->goals, robot->rig, goal->cost) / guide->plan->step;

@@ -1,7 +1,7 @@
 /* Keeps each robot on its way to a goal of its own, epoch after epoch.
  *
  * A goal is kept until it is seen, reached or clearly beaten. A robot that neither learns anything nor gets nearer is
- * first pulled harder, then routed around its teammates, and at last its goal is given up. Every epoch therefore
+ * first pulled harder, then routed around its teammates, and at last its goal is given up; so is one that keeps changing. Every epoch therefore
  * fills in the map, shortens a route or rules out a goal, and a mission cannot go on for ever. */
 #pragma once
 
@@ -27,6 +27,7 @@ typedef struct {
     covey_path trail; /* where the robot has been, for finding a way back out */
     double nearest;   /* the least that was ever left of the way */
     int age, stalled; /* epochs since the goal was picked, and since anything was achieved */
+    int wavers;       /* times that it has changed its goal since it last learned anything */
     int rest;         /* epochs until a robot with no goal looks for one again */
     uint64_t generation;
 } covey_course;

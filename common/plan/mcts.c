@@ -2,7 +2,8 @@
  *
  * The paper's preset is plain UCT: mean values and uniform rollouts. The default exploits that the problem is
  * deterministic: nodes keep their best value, the last decision is tried again, and rollouts mostly vary the best
- * action so far or keep on as they were going. */
+ * action so far or keep on as they were going. It looks only a few steps ahead, and warily; guidance sees to the rest.
+ */
 #include "plan/mcts.h"
 
 #include "plan/moves.h"
@@ -12,6 +13,7 @@ enum {
 };
 
 #define EXPLORATION_SHARE 0.05 /* c_p, as a share of the best value so far */
+#define RIVAL_SHARE 0.85       /* of the best value, below which a candidate is only a fallback */
 #define IMITATION 0.5          /* the chance that a rollout repeats the best action's moves */
 #define FIDELITY 0.8           /* and then, that it does so at each step */
 #define PERSISTENCE 0.5        /* the chance that a rollout repeats its last move */
@@ -34,10 +36,11 @@ struct covey_mcts {
     covey_moves moves;
     const covey_problem *problem;
     bool plain;
+    size_t depth; /* of a whole sample */
     covey_random random;
     COVEY_ARRAY(tree_node) tree;
     sample bests[COVEY_MOVES]; /* for each first move */
-    const sample *best;
+    sample *best;
 };
 
 covey_mcts *covey_mcts_create(void)
@@ -68,7 +71,7 @@ static covey_move draw_move(covey_mcts *mcts, uint32_t among)
 
 static bool is_complete(const covey_mcts *mcts, const sample *s)
 {
-    return s->end.depth >= (size_t)mcts->problem->settings->horizon;
+    return s->end.depth >= mcts->depth;
 }
 
 static bool extend(covey_mcts *mcts, sample *s, covey_move move)
@@ -215,30 +218,29 @@ static void sample_previous(covey_mcts *mcts)
     finish_seed(mcts, &s);
 }
 
+/* The coordinator ranks by exact gains, which would undo a wary search. So a candidate that is well behind the best is
+ * cut down to its granted steps: enough to get out of a teammate's way, and too little to win otherwise. */
 static void report(covey_mcts *mcts, covey_candidates *candidates)
 {
-    for (int i = 0; i < mcts->problem->settings->candidates; i++) {
-        sample *best = NULL;
+    double rival = mcts->best && !mcts->plain ? RIVAL_SHARE * mcts->best->value : 0;
+    sample *next = mcts->best;
+    for (int i = 0; next && i < mcts->problem->settings->candidates; i++) {
+        size_t steps = next->value >= rival ? next->end.depth : COVEY_MIN(next->end.depth, mcts->problem->stride);
+        covey_candidates_add(candidates, (covey_action){next->poses, steps});
+        next->end.depth = 0;
+        next = NULL;
         for (sample *s = mcts->bests; s < mcts->bests + COVEY_MOVES; s++)
-            if (s->end.depth && (!best || s->value > best->value))
-                best = s;
-        if (!best)
-            return;
-        covey_candidates_add(candidates, (covey_action){best->poses, best->end.depth});
-        best->end.depth = 0;
+            if (s->end.depth && (!next || s->value > next->value))
+                next = s;
     }
 }
 
-void covey_mcts_search(covey_mcts *mcts, const covey_problem *problem, covey_candidates *candidates)
+static void grow_tree(covey_mcts *mcts)
 {
-    mcts->problem = problem;
-    mcts->plain = problem->settings->preset == COVEY_PRESET_PAPER;
-    mcts->random = (covey_random){problem->seed};
     mcts->tree.count = 0;
     mcts->best = NULL;
     for (covey_move move = 0; move < COVEY_MOVES; move++)
         mcts->bests[move].end.depth = 0;
-    covey_moves_begin(&mcts->moves, problem);
     add_node(mcts);
     sample_route(mcts, COVEY_MOVES);
     if (!mcts->plain) {
@@ -246,7 +248,23 @@ void covey_mcts_search(covey_mcts *mcts, const covey_problem *problem, covey_can
         for (covey_move turn = COVEY_TURN_LEFT; turn <= COVEY_VEER_RIGHT; turn++)
             sample_route(mcts, turn);
     }
-    for (int i = (int)mcts->tree.items[0].visits; i < problem->settings->samples; i++)
+    for (int i = (int)mcts->tree.items[0].visits; i < mcts->problem->settings->samples; i++)
         sample_tree(mcts);
+}
+
+void covey_mcts_search(covey_mcts *mcts, const covey_problem *problem, covey_candidates *candidates)
+{
+    const covey_plan_settings *settings = problem->settings;
+    mcts->problem = problem;
+    mcts->plain = settings->preset == COVEY_PRESET_PAPER;
+    mcts->depth = mcts->plain ? LONGEST : COVEY_MAX((size_t)settings->lookahead, problem->stride);
+    mcts->depth = COVEY_MIN(mcts->depth, (size_t)settings->horizon);
+    mcts->random = (covey_random){problem->seed};
+    covey_moves_begin(&mcts->moves, problem);
+    covey_evaluator_set_wary(problem->evaluator, !mcts->plain);
+    grow_tree(mcts);
+    covey_evaluator_set_wary(problem->evaluator, false);
+    if (!mcts->plain && mcts->best && mcts->best->value == 0) /* only what it doubted is left */
+        grow_tree(mcts);
     report(mcts, candidates);
 }

@@ -19,18 +19,23 @@ static const covey_pose steps[COVEY_FOLLOW] = {
     {-M_SQRT1_2, -M_SQRT1_2},
     {M_SQRT1_2, -M_SQRT1_2},
     {-M_SQRT1_2, M_SQRT1_2},
+    {0.866, 0, 0.5},
+    {0.866, 0, -0.5},
+    {0.7, 0.55, 0.45},
+    {0.7, -0.55, -0.45},
+    {0.7, -0.55, 0.45},
+    {0.7, 0.55, -0.45},
 };
 
 static uint32_t allowed_moves(const covey_problem *problem)
 {
-    uint32_t axes = PAIR(COVEY_FORWARD) | PAIR(COVEY_LEFT);
-    if (!covey_map_frame(problem->space.map)->planar)
-        axes |= PAIR(COVEY_UP);
+    uint32_t vertical = PAIR(COVEY_UP) | PAIR(COVEY_CLIMB) | PAIR(COVEY_CLIMB_LEFT) | PAIR(COVEY_CLIMB_RIGHT);
+    uint32_t moves = (BIT(COVEY_MOVES) - 1) & ~(covey_map_frame(problem->space.map)->planar ? vertical : 0);
     if (problem->settings->preset == COVEY_PRESET_PAPER)
-        return axes | PAIR(COVEY_TURN_LEFT);
+        return moves & (BIT(COVEY_VEER_LEFT) - 1);
     if (covey_rig_sees_all_round(problem->rig))
-        return axes | BIT(COVEY_FOLLOW) | PAIR(COVEY_FORWARD_LEFT) | PAIR(COVEY_FORWARD_RIGHT);
-    return axes | BIT(COVEY_FOLLOW) | PAIR(COVEY_TURN_LEFT) | PAIR(COVEY_VEER_LEFT);
+        return moves & ~(PAIR(COVEY_TURN_LEFT) | PAIR(COVEY_VEER_LEFT));
+    return moves & ~(BIT(COVEY_BACK_LEFT) | BIT(COVEY_BACK_RIGHT));
 }
 
 void covey_moves_begin(covey_moves *moves, const covey_problem *problem)

@@ -6,7 +6,7 @@
 
 typedef enum {
     COVEY_FORWARD,
-    COVEY_BACK, /* each is beside its opposite, so that move ^ 1 undoes it */
+    COVEY_BACK, /* each is beside its opposite, so that move ^ 1 goes against it */
     COVEY_LEFT,
     COVEY_RIGHT,
     COVEY_UP,
@@ -19,6 +19,12 @@ typedef enum {
     COVEY_BACK_RIGHT,
     COVEY_FORWARD_RIGHT,
     COVEY_BACK_LEFT,
+    COVEY_CLIMB, /* these go forward as well, where a camera has seen the way */
+    COVEY_DIVE,
+    COVEY_CLIMB_LEFT,
+    COVEY_DIVE_RIGHT,
+    COVEY_CLIMB_RIGHT,
+    COVEY_DIVE_LEFT,
     COVEY_FOLLOW, /* one step along the guidance's route, for a robot that has not left it */
     COVEY_MOVES,
 } covey_move;

@@ -49,6 +49,7 @@ typedef struct {
     double separation;  /* metres between robots' centres; 0 lets them pass through each other */
     double step, turn;  /* the most that one step moves (metres) or turns (radians) */
     int horizon;        /* steps in an action: looks further, costs more */
+    int lookahead;      /* those of them that the default search tries: more spreads the same samples thinner */
     int samples;        /* actions tried in one search: finds better, costs more */
     int candidates;     /* actions submitted: more fallbacks in a conflict, more for the coordinator to score */
     double exploration; /* c_p of the tree search, in the objective's unit; 0 takes it from the best value so far */

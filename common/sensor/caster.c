@@ -8,12 +8,14 @@
 #include "sensor/trace.h"
 
 enum {
-    DEFAULT_WINDOW_BITS = 26
+    DEFAULT_WINDOW_BITS = 26,
+    GUESSED_CELLS = 2,
 };
 
 struct covey_caster {
     const covey_tracer *tracer;
     int most_bits;
+    bool wary;
 
     /* By position in the window. */
     size_t room;
@@ -65,6 +67,11 @@ void covey_caster_limit_window(covey_caster *caster, int bits)
     caster->most_bits = COVEY_MIN(bits, 31);
 }
 
+void covey_caster_set_wary(covey_caster *caster, bool wary)
+{
+    caster->wary = wary;
+}
+
 /* The cells that the rays can touch: within the bounds, or the first beyond them. */
 static covey_span span_of(const covey_caster *caster, const covey_frame *frame, const covey_aim *aim,
                           const covey_sensor *sensor)
@@ -111,11 +118,30 @@ static void slice_bounds(covey_caster *caster, covey_span bounds, covey_span bri
     }
 }
 
+/* The cells of a brick that share a face with one in the mask. */
+static inline uint64_t beside(uint64_t mask, int shift)
+{
+    const uint64_t first_x = shift == 3 ? UINT64_C(0x0101010101010101) : UINT64_C(0x1111111111111111);
+    const uint64_t first_y = shift == 3 ? 0xff : UINT64_C(0x000f000f000f000f);
+    const int width = 1 << shift;
+    uint64_t layers = shift == 3 ? 0 : mask << 16 | mask >> 16;
+    return (mask << 1 & ~first_x) | (mask & ~first_x) >> 1 | (mask << width & ~first_y) | (mask & ~first_y) >> width |
+           layers;
+}
+
+static inline uint64_t guess_walls(uint64_t walls, uint64_t unknown, int shift)
+{
+    for (int i = 0; i < GUESSED_CELLS; i++)
+        walls |= beside(walls, shift) & unknown;
+    return walls;
+}
+
 /* Fills the window, and lists its bricks that have unknown cells. */
 static void fill_window(covey_caster *caster, const covey_map *map, const covey_window *window, covey_span span)
 {
     covey_reader reader = covey_map_reader(map);
     const int shift = reader.shift;
+    const bool wary = caster->wary;
     const covey_span bricks = covey_span_parents(span, shift), blocks = covey_span_parents(bricks, shift);
     uint64_t *inside[3];
     slice_bounds(caster, covey_map_frame(map)->bounds, bricks, shift, inside);
@@ -137,7 +163,12 @@ static void fill_window(covey_caster *caster, const covey_map *map, const covey_
             uint32_t position = covey_window_position(window, first), slot = covey_cell_slot(first, shift);
             for (int32_t x = first.x; x <= part.max.x; x++, position++, slot++, key++) {
                 uint64_t within = row & inside[0][x - bricks.min.x], unknown = within & ~reader.block->known[slot];
-                solid[position] = reader.block->occupied[slot] | ~within;
+                uint64_t walls = reader.block->occupied[slot];
+                if (wary) {
+                    walls = guess_walls(walls, unknown, shift);
+                    unknown &= ~walls;
+                }
+                solid[position] = walls | ~within;
                 keys[count] = key;
                 masks[count] = unknown;
                 positions[count] = position;

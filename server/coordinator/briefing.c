@@ -18,7 +18,7 @@ static size_t find_neighbours(const covey_coordinator *c, const covey_robot *rob
                               neighbour nearest[COVEY_MOST_DECISIONS])
 {
     size_t count = 0;
-    double reach = covey_rig_range(&robot->body.rig) + c->mission.plan.horizon * c->mission.plan.step / 2;
+    double reach = covey_rig_range(&robot->body.rig) + covey_planner_reach(&c->mission.plan) / 2;
     COVEY_EACH (other, c->decided) {
         neighbour next = {*other, covey_pose_distance(robot->body.pose, (*other)->body.pose)};
         if (next.distance > reach + covey_rig_range(&next.robot->body.rig) ||

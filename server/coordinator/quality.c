@@ -60,7 +60,7 @@ static double redundancy_with(const covey_coordinator *c, const covey_robot *rob
 static double total_redundancy(const covey_coordinator *c)
 {
     covey_claims *claims = covey_claims_create(covey_simd_best());
-    double total = 0, reach = 2 * c->mission.plan.horizon * c->mission.plan.step;
+    double total = 0, reach = 2 * covey_planner_reach(&c->mission.plan);
     for (size_t i = 0; i < c->robots.count; i++) {
         const covey_robot *a = c->robots.items[i];
         if (!has_chosen(a))

@@ -196,7 +196,7 @@ static covey_status compare_searches(covey_bench *bench, double octomap, covey_e
 {
     covey_mission mission;
     covey_team *team;
-    COVEY_TRY(covey_team_mission(MISSION " --search-samples 200 --horizon 10", &mission, error));
+    COVEY_TRY(covey_team_mission(MISSION " --search-samples 200 --horizon 10 --lookahead 10", &mission, error));
     COVEY_TRY(covey_team_create(&mission, COVEY_AGENT_SEARCHES, &team, error));
     double start = covey_bench_thread_seconds();
     covey_team_run(team, INFINITY);
