@@ -42,10 +42,11 @@ class World:
         crossings = np.sort(np.hstack([(np.where(d > 0, -at, at) % self.resolution + lines) / abs(d)
                                        for at, d in ((x, dx), (y, dy))]), axis=1)
         along = (crossings[:, 1:] + crossings[:, :-1]) / 2
-        hits = np.where(self.solid(x + along * dx, y + along * dy) & (along < reach), along, np.inf)
+        hits = np.where(self.solid(x + along * dx, y + along * dy) & (crossings[:, :-1] < reach + 1e-3), along, np.inf)
         chords = np.diff(crossings)[np.arange(len(angles)), hits.argmin(axis=1)]
         ranges = hits.min(axis=1)
-        return np.where(np.isfinite(ranges) & (chords < self.resolution / 10), np.nan, ranges)
+        doubtful = (chords < self.resolution / 10) | (ranges > reach - 1e-3)
+        return np.where(np.isfinite(ranges) & doubtful, np.nan, ranges)
 
     def scan(self, x, y, yaw):
         """What LASER reads."""
@@ -76,7 +77,7 @@ def explore(robot, world, start):
 def spawn(case, *words, **options):
     """Starts a process in the test's folder, to be killed when the test ends."""
     process = subprocess.Popen(list(map(str, words)), cwd=case.folder, text=True, **{"env": ENVIRONMENT, **options})
-    case.addCleanup(process.communicate)
+    case.addCleanup(process.__exit__, None, None, None)  # closes its pipes, and waits
     case.addCleanup(process.kill)
     return process
 

@@ -130,7 +130,8 @@ class Simulation:
         else:
             moved = Transform(Vector3(x, y, 0), turned)
             self.out["/tf"].publish([TransformStamped(Header(0, now, "map"), "base_link", moved)])
-        ranges = self.world.cast(x + MOUNT_X * math.cos(yaw), y + MOUNT_X * math.sin(yaw), yaw + MOUNT_YAW - BEAMS, RANGE)
+        laser = x + MOUNT_X * math.cos(yaw), y + MOUNT_X * math.sin(yaw)
+        ranges = self.world.cast(*laser, yaw + MOUNT_YAW - BEAMS, RANGE)
         header = Header(0, now, "laser")
         if self.flags.cloud:
             ranges[np.isinf(ranges)] = np.nan

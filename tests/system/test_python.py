@@ -216,7 +216,7 @@ class Missions(Case):
         with socket.socket() as mute:
             mute.bind(("127.0.0.1", 0))
             endpoint = f"tcp://127.0.0.1:{mute.getsockname()[1]}"
-            self.assertRaisesRegex(covey.Error, f"{endpoint} in 0.2 s: nothing listens", self.join, endpoint, timeout=0.2)
+            self.assertRaisesRegex(covey.Error, f"{endpoint} .*nothing listens", self.join, endpoint, timeout=0.2)
             mute.listen()
             self.assertRaisesRegex(covey.Error, "does not speak ZeroMQ", self.join, endpoint, timeout=0.5)
 

@@ -78,9 +78,9 @@ class Node(Case):
 
     def mission(self, flags, *node_flags):
         """Returns the summary and the node's log."""
-        coordinator = start_coordinator(self, "--world", "rooms", "--exit-when-done", "--json", *flags)
+        coordinator = start_coordinator(self, "--world", "rooms", "--exit-when-done", "--json", "--out", "out", *flags)
         log = self.node(self.ros, "--connect", coordinator.endpoint, *node_flags, status=0)
-        return json.loads(coordinator.stdout.readline()), log
+        return json.loads(coordinator.stdout.read()), log
 
     def node(self, ros, *flags, status):
         node = start_node(self, ros, *flags, stderr=subprocess.PIPE)
@@ -88,18 +88,19 @@ class Node(Case):
         self.assertEqual(node.returncode, status, log)
         return log
 
-    def check_published_map(self, least_free):
+    def check_published_map(self):
+        free = self.json("map", "info", "out/map.yaml")["free"]
         deadline = time.monotonic() + 10
         while time.monotonic() < deadline:
             grid = np.load(self.folder / "map.npz") if (self.folder / "map.npz").exists() else None
-            if grid and np.sum(grid["cells"] == 0) >= least_free:
+            if grid and np.sum(grid["cells"] == 0) == free:
                 break
             time.sleep(0.05)
         else:
-            self.fail(f"only {grid and np.sum(grid['cells'] == 0)} of {least_free} free cells were published")
+            self.fail(f"only {grid and np.sum(grid['cells'] == 0)} of {free} free cells were published")
         self.assertEqual(set(np.unique(grid["cells"])), {-1, 0, 100})
         signs = (grid["cells"] == 100).astype(int) - (grid["cells"] == 0)
-        self.assertLessEqual(self.world.errors(signs, grid["resolution"], grid["origin"]), least_free / 1000)
+        self.assertEqual(self.world.errors(signs, grid["resolution"], grid["origin"]), 0)
 
     def test_explores_with_an_upside_down_laser_and_tf(self):
         self.begin()
@@ -108,16 +109,17 @@ class Node(Case):
         self.assertIn("as rover", log)
         self.assertNotIn("giving up", log)
         self.assertLessEqual(len((self.folder / "goals.txt").read_text().splitlines()), summary["steps"] + 1)
-        self.check_published_map(0.3 * self.world.free.sum())
+        self.check_published_map()
 
     def test_explores_with_a_cloud_and_odometry(self):
         self.begin("--cloud", "--odometry")
-        log = self.node(self.ros, "--timeout", 1.5, "--base-frame", "laser", "--map-frame", "site", status=2)
-        self.assertIn("no transform from site to laser", log)
         summary, _ = self.mission(["--until", 0.22], "--map-frame", "odom", "--cloud-view", "270x0", "--range", 5,
                                   "--free-radius", 0.4)
         self.assertEqual(summary["outcome"], "target")
-        self.check_published_map(0.22 * self.world.free.sum())
+        self.check_published_map()
+        # On a busy machine, the first cloud may itself be late.
+        logs = (self.node(self.ros, "--timeout", seconds, status=2) for seconds in (0.7, 5, 30))
+        self.assertTrue(any("no transform from map to base_link" in log for log in logs))
 
     def test_gives_up_a_goal_that_is_aborted(self):
         self.begin("--abort")

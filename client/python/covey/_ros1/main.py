@@ -16,7 +16,7 @@ from .._wire import Error, log
 from .readings import LONGEST_RANGE
 
 FAILED, BAD_INPUT = 1, 2
-MASTER_POLL = 0.2  # seconds
+MASTER_POLL, MASTER_PATIENCE = 0.2, 5.0  # seconds between questions, and for an answer
 
 
 def _number(low: float, high: float) -> Callable[[str], float]:
@@ -76,7 +76,7 @@ def _enter_ros(seconds: float) -> None:
     except ImportError as error:
         raise Error(f"ROS 1 is not installed for this Python ({error}); source its setup.bash") from None
     deadline = time.monotonic() + seconds
-    socket.setdefaulttimeout(seconds)
+    socket.setdefaulttimeout(MASTER_PATIENCE)
     while not rosgraph.is_master_online():
         if time.monotonic() > deadline:
             raise Error(f"no ROS master answers at {rosgraph.get_master_uri()}; start roscore, or set ROS_MASTER_URI")

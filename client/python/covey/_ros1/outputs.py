@@ -48,7 +48,8 @@ class Outputs:
     def _fate(self) -> int | None:
         """A simple goal has no id of ours, so it is taken to be the newest of those that have appeared since."""
         ours = [status for status in self._statuses if status.goal_id.id not in self._earlier]
-        return int(max(reversed(ours), key=lambda status: status.goal_id.stamp.to_nsec()).status) if ours else None
+        ours.sort(key=lambda status: int(status.goal_id.stamp.to_nsec()))
+        return int(ours[-1].status) if ours else None
 
     def succeeded(self) -> bool:
         return bool(self._fate() == GoalStatus.SUCCEEDED)

@@ -60,7 +60,8 @@ def laser_points(scan: Any) -> Floats:
     ranges = laser_ranges(scan)
     angles = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
     hit = np.isfinite(ranges)
-    return np.column_stack([np.cos(angles), np.sin(angles), np.zeros_like(angles)])[hit] * ranges[hit, None]
+    ranges, angles = ranges[hit], angles[hit]
+    return np.column_stack([ranges * np.cos(angles), ranges * np.sin(angles), np.zeros_like(ranges)])
 
 
 def cloud_points(cloud: Any) -> Floats:
@@ -76,7 +77,7 @@ def cloud_points(cloud: Any) -> Floats:
         points = np.column_stack([np.ndarray((cloud.height, cloud.width), order + FIELD_TYPES[fields[axis].datatype],
                                              cloud.data, fields[axis].offset, strides).ravel() for axis in "xyz"])
     except (TypeError, ValueError):
-        raise Error(f"a PointCloud2 of {cloud.height} x {cloud.width} points has only {len(cloud.data)} bytes") from None
+        raise Error(f"a PointCloud2 of {cloud.height * cloud.width} points has only {len(cloud.data)} bytes") from None
     points = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
     if len(points) > MOST_CLOUD_POINTS:
         # At random, since a stride can fall in step with a lidar's rings and leave some out altogether.
