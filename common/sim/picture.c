@@ -2,10 +2,15 @@
 
 #include <stdio.h>
 
+#include "map/thermal.h"
 #include "sim/overhead.h"
 
 #define PAPER ((covey_colour){255, 255, 255})
 #define INK COVEY_WALL_COLOUR
+
+/* The ends of the heat map's scale, in Celsius. It is fixed, so that a person is always the same colour. */
+#define COOLEST 10.0
+#define WARMEST 50.0
 
 /* Pixels. */
 enum {
@@ -16,6 +21,7 @@ enum {
     LONGEST_BAR = 200,
     TEXT_SCALE = 2,
     SWATCH = 18,
+    RING_SIDES = 48,
     SAMPLES = 3 /* across a pixel of the map */
 };
 
@@ -71,10 +77,48 @@ static covey_colour resample(const covey_canvas *overhead, double scale, int x, 
     return (covey_colour){red / count, green / count, blue / count};
 }
 
-static void draw_map(picture *page, const covey_map *map)
+static void find_warmest(const covey_map *map, const covey_block *read, covey_span span, int bin, int width,
+                         double *celsius)
+{
+    int shift = covey_frame_shift(covey_map_frame(map));
+    for (unsigned slot = 0; slot < 64; slot++) {
+        covey_cell brick = covey_cell_child(read->at, slot, shift);
+        COVEY_EACH_BIT (bit, read->known[slot] & covey_span_mask(span, brick, shift)) {
+            covey_cell cell = covey_cell_child(brick, bit, shift);
+            double *column = &celsius[(cell.y - span.min.y) / bin * width + (cell.x - span.min.x) / bin];
+            *column = fmax(*column, covey_thermal_get(map, cell).temperature - COVEY_ZERO_CELSIUS);
+        }
+    }
+}
+
+/* The plan shows through where it is cool, and not at all from 30 C. */
+static covey_colour heat_over(covey_colour plan, double celsius)
+{
+    return covey_colour_mix(plan, covey_colour_heat((celsius - COOLEST) / (WARMEST - COOLEST)),
+                            fmax(0.7, celsius / 30));
+}
+
+static void tint(covey_canvas *overhead, const covey_map *map, covey_span span, int bin)
+{
+    const covey_map *read = covey_map_layer(map, COVEY_LAYER_CERTAINTY);
+    size_t count = (size_t)overhead->width * (size_t)overhead->height;
+    double *celsius = covey_alloc(count, sizeof *celsius);
+    for (size_t i = 0; i < count; i++)
+        celsius[i] = NAN;
+    for (size_t i = 0; read && i < covey_map_block_count(read); i++)
+        find_warmest(map, covey_map_block(read, i), span, bin, overhead->width, celsius);
+    for (size_t i = 0; i < count; i++)
+        if (!isnan(celsius[i]))
+            overhead->pixels[i] = heat_over(overhead->pixels[i], celsius[i]);
+    free(celsius);
+}
+
+static void draw_map(picture *page, const covey_map *map, bool with_heat)
 {
     int bin = (int)fmax(1, round(1 / page->scale)), left = (int)page->corner.x, bottom = (int)page->corner.y;
     covey_canvas overhead = covey_overhead_draw(map, page->span, bin), *canvas = &page->canvas;
+    if (with_heat)
+        tint(&overhead, map, page->span, bin);
     for (int y = MARGIN; y < bottom; y++)
         for (int x = left; x < canvas->width - left; x++)
             canvas->pixels[y * canvas->width + x] = resample(&overhead, page->scale * bin, x - left, bottom - 1 - y);
@@ -174,14 +218,69 @@ static void draw_key(picture *page, bool with_paths)
     caption(canvas, &cursor, "end");
 }
 
+static covey_status finish(picture *page, const char *file, covey_error *error)
+{
+    covey_status status = covey_canvas_save(&page->canvas, file, error);
+    covey_canvas_release(&page->canvas);
+    return status;
+}
+
 covey_status covey_picture_save(const covey_map *map, const covey_path *paths, size_t count, const char *file,
                                 covey_error *error)
 {
     picture page = lay_out(covey_map_frame(map), extent_of(map, paths, count));
-    draw_map(&page, map);
+    draw_map(&page, map, false);
     draw_paths(&page, paths, count);
     draw_key(&page, count > 0);
-    covey_status status = covey_canvas_save(&page.canvas, file, error);
-    covey_canvas_release(&page.canvas);
-    return status;
+    return finish(&page, file, error);
+}
+
+static void draw_ring(covey_canvas *canvas, covey_pixel at, double radius, double width, covey_colour colour)
+{
+    covey_pixel from = {at.x + radius, at.y};
+    for (int side = 1; side <= RING_SIDES; side++) {
+        double angle = 2 * M_PI * side / RING_SIDES;
+        covey_pixel to = {at.x + radius * cos(angle), at.y + radius * sin(angle)};
+        covey_canvas_line(canvas, from, to, width, colour);
+        from = to;
+    }
+}
+
+static void draw_mark(picture *page, const covey_picture_mark *mark)
+{
+    covey_canvas *canvas = &page->canvas;
+    covey_pixel at = pixel_of(page, covey_pose_at(mark->position, 0));
+    double radius = SWATCH / 2.0 + mark->size / 2 / page->frame->resolution * page->scale;
+    draw_ring(canvas, at, radius, 5, INK);
+    draw_ring(canvas, at, radius, 2.5, PAPER);
+    double width = covey_canvas_text_width(TEXT_SCALE, mark->label) + 10, height = COVEY_TEXT_HEIGHT * TEXT_SCALE + 6;
+    covey_pixel corner = {round(COVEY_CLAMP(at.x - width / 2, 0, canvas->width - width)),
+                          round(fmax(0, at.y - radius - height))};
+    covey_canvas_rectangle(canvas, corner, (covey_pixel){corner.x + width, corner.y + height}, INK);
+    covey_canvas_text(canvas, (covey_pixel){corner.x + 5, corner.y + 4}, TEXT_SCALE, mark->label, PAPER);
+}
+
+static void draw_heat_key(picture *page)
+{
+    covey_canvas *canvas = &page->canvas;
+    covey_pixel cursor = {MARGIN, canvas->height - FOOTER / 2.0};
+    draw_scale_bar(page, &cursor);
+    draw_swatch(canvas, &cursor, COVEY_FREE_COLOUR, "not read");
+    for (int step = 0; step <= 4; step++) {
+        double celsius = COOLEST + step * (WARMEST - COOLEST) / 4;
+        char label[32];
+        snprintf(label, sizeof label, step < 4 ? "%g" : "%g C or more", celsius);
+        draw_swatch(canvas, &cursor, heat_over(COVEY_FREE_COLOUR, celsius), label);
+    }
+}
+
+covey_status covey_picture_save_heat(const covey_map *map, const covey_picture_mark *marks, size_t count,
+                                     const char *file, covey_error *error)
+{
+    picture page = lay_out(covey_map_frame(map), extent_of(map, NULL, 0));
+    draw_map(&page, map, true);
+    for (size_t i = count; i-- > 0;)
+        draw_mark(&page, &marks[i]);
+    draw_heat_key(&page);
+    return finish(&page, file, error);
 }

@@ -3,6 +3,10 @@
 #include "map/occupancy.h"
 #include "sensor/ray.h"
 
+enum {
+    HANDFUL = 16
+};
+
 /* The pixels of one image that fall in one cell. */
 typedef struct {
     covey_cell cell;
@@ -149,7 +153,7 @@ static void update(covey_heat *heat, covey_cell cell, double reading, covey_find
     covey_thermal_set(heat->map, cell, *state);
 }
 
-size_t covey_heat_draw(covey_heat *heat, const covey_exposure *exposure, const covey_index *blocks)
+bool covey_heat_draw(covey_heat *heat, const covey_exposure *exposure, const covey_index *blocks)
 {
     size_t before = heat->cells.count, images = 0;
     COVEY_EACH (reading, exposure->observation->readings) {
@@ -165,7 +169,7 @@ size_t covey_heat_draw(covey_heat *heat, const covey_exposure *exposure, const c
                 !teammate_between(exposure, covey_map_frame(heat->map), place.position, t->cell))
                 update(heat, t->cell, t->sum / t->count, exposure->finder);
     }
-    return heat->cells.count - before;
+    return heat->cells.count - before > HANDFUL;
 }
 
 void covey_heat_forget(covey_heat *heat, const covey_index *blocks)

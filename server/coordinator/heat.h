@@ -37,13 +37,14 @@ void covey_heat_destroy(covey_heat *heat);
 /* Refuses an image whose every pixel is too cold for kelvin, and so was most likely sent in Celsius. */
 covey_status covey_heat_check(const covey_reading *reading, covey_error *error);
 
-/* Draws the exposure's thermal images, once its ranges are in the map. Returns how many cells had no reading before.
+/* Draws the exposure's thermal images, once its ranges are in the map. Returns whether they read more than a
+ * handful of cells for the first time: a search that picks off stray cells has stopped making progress.
  *
  * A pixel belongs to the first cell along its ray that holds a return of this observation or is known to be occupied.
  * It is dropped if an unknown cell or a teammate comes first. The pixels of one image in one cell make one reading.
  *
  * `blocks`, unless NULL, holds covey_cell_key of the only blocks that may change. */
-size_t covey_heat_draw(covey_heat *heat, const covey_exposure *exposure, const covey_index *blocks);
+bool covey_heat_draw(covey_heat *heat, const covey_exposure *exposure, const covey_index *blocks);
 
 /* Forgets every reading in the blocks, or everywhere for NULL. After a loop closure: forget, redraw the occupancy, and
  * draw each exposure that reaches those blocks again, oldest first, with its first finder and its new pose. */

@@ -1,6 +1,7 @@
 #include "host/thermal_results.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/file.h"
@@ -27,9 +28,26 @@ covey_status covey_thermal_save_cloud(const covey_heat *heat, const char *path, 
     return status;
 }
 
+static const char *kind_of(const covey_hot_spot_report *spot)
+{
+    return covey_thermal_is_body(spot->temperature, spot->size) ? "body" : "other";
+}
+
 covey_status covey_thermal_save_picture(const covey_heat *heat, const char *path, covey_error *error)
 {
-    return covey_picture_save(covey_heat_map(heat), NULL, 0, path, error);
+    covey_arena arena = {0};
+    covey_report report = {0};
+    covey_hot_spots_report(heat, &arena, &report);
+    covey_picture_mark *marks = covey_arena_alloc(&arena, report.hot_spots.count, sizeof *marks);
+    for (size_t i = 0; i < report.hot_spots.count; i++) {
+        const covey_hot_spot_report *spot = &report.hot_spots.items[i];
+        marks[i] = (covey_picture_mark){spot->position, spot->size};
+        snprintf(marks[i].label, sizeof marks[i].label, "%zu %s %.0f C", i + 1, kind_of(spot),
+                 spot->temperature - COVEY_ZERO_CELSIUS);
+    }
+    covey_status status = covey_picture_save_heat(covey_heat_map(heat), marks, report.hot_spots.count, path, error);
+    covey_arena_release(&arena);
+    return status;
 }
 
 /* A name is its robot's to choose, so it must stay one field, and not be taken for a spreadsheet's formula. */
@@ -52,7 +70,7 @@ covey_status covey_thermal_save_hot_spots(const covey_heat *heat, const char *pa
     COVEY_EACH (spot, report.hot_spots) {
         covey_buffer_printf(&text, "%.3f,%.3f,%.3f,%.2f,%.1f,%.2f,%s,%" PRIu64 ",", spot->position.x, spot->position.y,
                             spot->position.z, spot->size, spot->temperature - COVEY_ZERO_CELSIUS, spot->deviation,
-                            covey_thermal_is_body(spot->temperature, spot->size) ? "body" : "other", spot->epoch - 1);
+                            kind_of(spot), spot->epoch - 1);
         add_name(&text, spot->robot);
         covey_buffer_append(&text, "\n", 1);
     }

@@ -18,7 +18,8 @@ enum {
     FIRST_LAYER = 1
 };
 
-#define FLAT 1e-7 /* a sequence whose Hankel determinant is below this share of T_0^2 is geometric already */
+#define UNREAD_WORTH 1.5F /* cells of unknown space */
+#define FLAT 1e-7         /* a sequence whose Hankel determinant is below this share of T_0^2 is geometric already */
 
 /* What a reading of one cell is worth. */
 typedef struct {
@@ -87,7 +88,7 @@ static double noise_for(const covey_thermal_term *term, int8_t value)
 static price price_of(covey_thermal_term *term, int8_t value, int8_t certainty)
 {
     if (term->rule == COVEY_THERMAL_UNREAD)
-        return (price){{!certainty}};
+        return (price){{certainty ? 0 : UNREAD_WORTH}};
     price **row = &term->prices[(uint8_t)value];
     if (!*row)
         *row = covey_alloc(256, sizeof **row);
@@ -138,8 +139,9 @@ static covey_span follow_rays(covey_thermal_term *term, const covey_look *look, 
     covey_span span = {aim.cell, aim.cell};
     if (!covey_span_contains(frame->bounds, aim.cell) || covey_reader_get(&reader, aim.cell) > 0)
         return span;
-    /* A surface is one cell deep, so these rays may not be left so far apart as to miss any of it. */
-    covey_sieve sieve = covey_sieve_make(&sensor->spec, fmin(look->settings->ray_spacing, 1) * frame->resolution);
+    /* These rays count only at a surface, where a gap between them is a cell missed, so they are kept twice as close.
+     */
+    covey_sieve sieve = covey_sieve_make(&sensor->spec, look->settings->ray_spacing / 2 * frame->resolution);
     for (size_t i = 0; i < sieve.count; i++) {
         covey_cell last = follow(term, &reader, frame->bounds, covey_ray_of(&aim, sensor, covey_sieve_ray(&sieve, i)));
         if (!covey_span_contains(span, last))

@@ -6,7 +6,7 @@
 typedef enum {
     COVEY_THERMAL_CONDITIONAL, /* nats, for each cell at which a reading could be placed */
     COVEY_THERMAL_NAIVE,       /* nats, for the first occupied cell as if depth played no part */
-    COVEY_THERMAL_UNREAD,      /* 1 for the first occupied cell, if it has never been read */
+    COVEY_THERMAL_UNREAD,      /* cells, for the first occupied cell if it has never been read */
 } covey_thermal_rule;
 
 /* Tables and working memory. For one thread at a time. */
