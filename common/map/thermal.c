@@ -67,3 +67,8 @@ bool covey_thermal_is_body(double temperature, double size)
 {
     return temperature >= COOLEST_BODY && temperature <= WARMEST_BODY && size >= SMALLEST_BODY && size <= LARGEST_BODY;
 }
+
+const char *covey_thermal_kind(double temperature, double size)
+{
+    return covey_thermal_is_body(temperature, size) ? "body" : "other";
+}

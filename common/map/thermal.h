@@ -46,3 +46,5 @@ covey_thermal covey_thermal_update(covey_thermal cell, double reading, double no
 
 /* Whether a hot spot of this temperature, and this many metres across, is like a person. */
 bool covey_thermal_is_body(double temperature, double size);
+/* The same as a label: "body" or "other". */
+const char *covey_thermal_kind(double temperature, double size);

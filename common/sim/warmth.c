@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/log.h"
 #include "base/random.h"
 #include "formats/pcd.h"
 #include "sensor/ray.h"
@@ -36,13 +37,15 @@ void covey_warmth_set(covey_warmth *warmth, covey_cell cell, double temperature)
 }
 
 /* What to add to the cloud's temperatures to make kelvin. */
-static double guess_offset(const covey_cloud *cloud)
+static double guess_offset(const covey_cloud *cloud, const char *path)
 {
     ptrdiff_t balance = 0;
     for (size_t i = 0; i < covey_cloud_size(cloud); i++) {
         double value = *covey_cloud_extras(cloud, i);
         balance += (value >= COVEY_COLDEST_SCENE) - (value < COVEY_COLDEST_SCENE);
     }
+    covey_log("%s: taking temperatures to be in %s; name the field temperature_c or temperature_k to say which", path,
+              balance > 0 ? "kelvin" : "Celsius");
     return balance > 0 ? 0 : COVEY_ZERO_CELSIUS;
 }
 
@@ -83,8 +86,8 @@ static covey_status parse(covey_warmth *warmth, const covey_buffer *file, const 
                 continue;
             return covey_reject(error, "%s", why.message);
         }
-        covey_status status =
-            average(warmth, &cloud, isnan(fields[i].offset) ? guess_offset(&cloud) : fields[i].offset, frame, error);
+        covey_status status = average(
+            warmth, &cloud, isnan(fields[i].offset) ? guess_offset(&cloud, path) : fields[i].offset, frame, error);
         if (status != COVEY_OK)
             covey_error_locate(error, "%s", path);
         free(cloud.items);

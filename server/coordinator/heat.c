@@ -24,10 +24,32 @@ struct covey_heat {
     COVEY_ARRAY(tally) tallies;
 };
 
+static covey_read_cell *cell_at(covey_heat *heat, covey_cell cell, covey_finder finder)
+{
+    uint32_t at = covey_index_intern(&heat->index, covey_cell_key(cell), heat->cells.count);
+    if (at == heat->cells.count)
+        COVEY_PUSH(heat->cells, (covey_read_cell){cell, COVEY_UNREAD, finder});
+    return &heat->cells.items[at];
+}
+
+static void inherit(covey_heat *heat, const covey_block *read)
+{
+    int shift = covey_frame_shift(covey_map_frame(heat->map));
+    for (unsigned slot = 0; slot < 64; slot++) {
+        COVEY_EACH_BIT (bit, read->known[slot]) {
+            covey_cell cell = covey_cell_child(covey_cell_child(read->at, slot, shift), bit, shift);
+            cell_at(heat, cell, (covey_finder){1, ""})->state = covey_thermal_get(heat->map, cell);
+        }
+    }
+}
+
 covey_heat *covey_heat_create(covey_map *map)
 {
     covey_heat *heat = covey_alloc(1, sizeof *heat);
     heat->map = map;
+    const covey_map *read = covey_map_layer(map, COVEY_LAYER_CERTAINTY);
+    for (size_t i = 0; read && i < covey_map_block_count(read); i++)
+        inherit(heat, covey_map_block(read, i));
     return heat;
 }
 
@@ -144,10 +166,7 @@ static bool is_among(const covey_heat *heat, covey_cell cell, const covey_index 
 
 static void update(covey_heat *heat, covey_cell cell, double reading, covey_finder finder)
 {
-    uint32_t at = covey_index_intern(&heat->index, covey_cell_key(cell), heat->cells.count);
-    if (at == heat->cells.count)
-        COVEY_PUSH(heat->cells, (covey_read_cell){cell, COVEY_UNREAD, finder});
-    covey_thermal *state = &heat->cells.items[at].state;
+    covey_thermal *state = &cell_at(heat, cell, finder)->state;
     double occupancy = covey_cell_occupancy(covey_map_get(heat->map, cell), 0);
     *state = covey_thermal_update(*state, reading, covey_thermal_noise(occupancy));
     covey_thermal_set(heat->map, cell, *state);

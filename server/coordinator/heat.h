@@ -30,7 +30,8 @@ typedef struct {
 
 typedef struct covey_heat covey_heat;
 
-/* Borrows the map, and is the only writer of its thermal layers. */
+/* Borrows the map, and is the only writer of its thermal layers. What they hold already, as from an earlier mission,
+ * counts as read in the first epoch by a robot with no name. */
 covey_heat *covey_heat_create(covey_map *map);
 void covey_heat_destroy(covey_heat *heat);
 

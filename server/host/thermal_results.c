@@ -28,11 +28,6 @@ covey_status covey_thermal_save_cloud(const covey_heat *heat, const char *path, 
     return status;
 }
 
-static const char *kind_of(const covey_hot_spot_report *spot)
-{
-    return covey_thermal_is_body(spot->temperature, spot->size) ? "body" : "other";
-}
-
 covey_status covey_thermal_save_picture(const covey_heat *heat, const char *path, covey_error *error)
 {
     covey_arena arena = {0};
@@ -42,8 +37,8 @@ covey_status covey_thermal_save_picture(const covey_heat *heat, const char *path
     for (size_t i = 0; i < report.hot_spots.count; i++) {
         const covey_hot_spot_report *spot = &report.hot_spots.items[i];
         marks[i] = (covey_picture_mark){spot->position, spot->size};
-        snprintf(marks[i].label, sizeof marks[i].label, "%zu %s %.0f C", i + 1, kind_of(spot),
-                 spot->temperature - COVEY_ZERO_CELSIUS);
+        snprintf(marks[i].label, sizeof marks[i].label, "%zu %s %.0f C", i + 1,
+                 covey_thermal_kind(spot->temperature, spot->size), spot->temperature - COVEY_ZERO_CELSIUS);
     }
     covey_status status = covey_picture_save_heat(covey_heat_map(heat), marks, report.hot_spots.count, path, error);
     covey_arena_release(&arena);
@@ -70,7 +65,7 @@ covey_status covey_thermal_save_hot_spots(const covey_heat *heat, const char *pa
     COVEY_EACH (spot, report.hot_spots) {
         covey_buffer_printf(&text, "%.3f,%.3f,%.3f,%.2f,%.1f,%.2f,%s,%" PRIu64 ",", spot->position.x, spot->position.y,
                             spot->position.z, spot->size, spot->temperature - COVEY_ZERO_CELSIUS, spot->deviation,
-                            kind_of(spot), spot->epoch - 1);
+                            covey_thermal_kind(spot->temperature, spot->size), spot->epoch - 1);
         add_name(&text, spot->robot);
         covey_buffer_append(&text, "\n", 1);
     }

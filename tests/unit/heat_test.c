@@ -100,7 +100,7 @@ START_TEST(a_return_in_a_cell_thought_free_takes_the_reading_with_more_noise)
 }
 END_TEST
 
-START_TEST(blocks_are_forgotten_and_drawn_again)
+START_TEST(blocks_are_forgotten_drawn_again_and_inherited)
 {
     bench b = open_bench(COVEY_EXACT_SENSOR);
     observe(&b, 1, 300, 300, NULL);
@@ -114,6 +114,9 @@ START_TEST(blocks_are_forgotten_and_drawn_again)
     check_only_cell(&b, WALL, 300, 100.0 / 101);
     observe(&b, NAN, 320, 320, &far);
     ck_assert_uint_eq(covey_map_digest(b.map), digest);
+    covey_heat_destroy(b.heat);
+    b.heat = covey_heat_create(b.map);
+    ck_assert_uint_eq(count_read(&b), 2);
     covey_index_release(&far);
     close_bench(&b);
 }
@@ -212,6 +215,7 @@ START_TEST(a_robot_that_joins_takes_the_missions_bodies)
 END_TEST
 
 COVEY_TESTS(a_reading_is_placed_by_depth_or_by_a_known_wall,
-            a_return_in_a_cell_thought_free_takes_the_reading_with_more_noise, blocks_are_forgotten_and_drawn_again,
-            images_of_the_wrong_size_or_unit_are_refused, hot_spots_tell_a_body_from_the_heater_beside_it,
-            the_seed_places_bodies_clear_of_the_start, a_robot_that_joins_takes_the_missions_bodies)
+            a_return_in_a_cell_thought_free_takes_the_reading_with_more_noise,
+            blocks_are_forgotten_drawn_again_and_inherited, images_of_the_wrong_size_or_unit_are_refused,
+            hot_spots_tell_a_body_from_the_heater_beside_it, the_seed_places_bodies_clear_of_the_start,
+            a_robot_that_joins_takes_the_missions_bodies)
