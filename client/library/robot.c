@@ -16,6 +16,7 @@ struct cvy_robot {
     covey_sensor_spec sensors[COVEY_MOST_SENSORS];
     size_t sensor_count;
     double free_radius;
+    bool spooling;
     covey_letter letter;          /* the last one taken */
     _Atomic uint64_t grant, turn; /* the tickets of the last ones taken; 0 for none */
     atomic_size_t submitted;      /* candidates in this turn */
@@ -56,6 +57,7 @@ static covey_status open_robot(cvy_robot *robot, const cvy_robot_options *theirs
         return covey_reject(error, "free_radius is %g; it must be from 0 to %g", o.free_radius, COVEY_LONGEST_RANGE);
     robot->sensor_count = o.sensor_count;
     robot->free_radius = o.free_radius;
+    robot->spooling = o.spool != NULL;
     covey_agent_settings settings = {.hello = {.name = o.name ? o.name : "",
                                                .instance = covey_nonce(),
                                                .sensors = {robot->sensors, o.sensor_count},
@@ -63,7 +65,8 @@ static covey_status open_robot(cvy_robot *robot, const cvy_robot_options *theirs
                                                .stride = o.stride,
                                                .start_unknown = o.start_unknown},
                                      .kind = kinds[o.planning],
-                                     .whole_map = o.whole_map};
+                                     .whole_map = o.whole_map,
+                                     .spool = o.spool};
     COVEY_TRY(covey_inbox_create(&robot->inbox, error));
     return covey_worker_start(settings, &connection, o.wait ? o.wait : USUAL_WAIT, robot->inbox, &robot->worker, error);
 }
@@ -175,7 +178,7 @@ static covey_status observe(cvy_robot *robot, const cvy_observation *theirs, cov
         if (scan.range_count || scan.point_count)
             readings[ours.readings.count++] = (covey_reading){i, scan};
     }
-    if (o.progress == CVY_UNDER_WAY)
+    if (o.progress == CVY_UNDER_WAY && !robot->spooling)
         COVEY_TRY(check_backlog(robot, &ours, error));
     covey_errand errand = {
         {COVEY_OBSERVATION, .observation = ours}, .progress = progresses[o.progress], .ticket = robot->grant};

@@ -69,6 +69,7 @@ static covey_status join(bridge *b, covey_error *error)
                                  .key = s->connection.key,
                                  .server_key = s->connection.server_key,
                                  .name = s->name,
+                                 .spool = s->spool[0] ? s->spool : NULL,
                                  .planning = s->search ? CVY_PLAN_ON_BOARD : CVY_PLAN_COORDINATOR,
                                  .stride = (unsigned)s->stride,
                                  .radius = s->radius,

@@ -9,7 +9,7 @@ typedef struct {
     covey_connection_settings connection;
     covey_senses_settings senses;
     covey_pilot_settings pilot;
-    char name[COVEY_TEXT_SIZE], space[COVEY_TEXT_SIZE];
+    char name[COVEY_TEXT_SIZE], space[COVEY_TEXT_SIZE], spool[COVEY_TEXT_SIZE];
     char scan[COVEY_TEXT_SIZE], points[COVEY_TEXT_SIZE], odom[COVEY_TEXT_SIZE];
     int domain, stride;
     double radius, wait;

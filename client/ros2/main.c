@@ -38,6 +38,8 @@ static const covey_option options[] = {
     {"stall", "S", "Give a goal up if the robot is still for this long", FIELD(pilot.stall), COVEY_OPTION_NUMBER, 0.1,
      1e6},
     {"goal-timeout", "S", "Give a goal up after this long", FIELD(pilot.timeout), COVEY_OPTION_NUMBER, 0.1, 1e6},
+    {"spool", "DIR", "Keep scans here until the coordinator has them, rather than in memory", FIELD(spool),
+     COVEY_OPTION_PATH},
     {"wait", "S", "How long to wait for a first scan, and then for the coordinator; 0 for ever", FIELD(wait),
      COVEY_OPTION_NUMBER, 0, 1e6},
     {0},

@@ -82,6 +82,7 @@ class WithRobot(Case):
         robot.report(ros2.ABORTED)
         self.hear(bridge, "gave up a goal: Nav2 aborted it")
         self.until(lambda: len(robot.paths) == 2, "another goal")
+        self.assertNotEqual(robot.paths[0], robot.paths[1])
         robot.report(ros2.ABORTED, ros2.SUCCEEDED)
         self.until(lambda: len(robot.paths) == 3, "a third")
         bridge.process.terminate()

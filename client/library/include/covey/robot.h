@@ -27,6 +27,8 @@ typedef struct {
     const char *key;        /* the path of this robot's NAME.key, if the coordinator uses keys */
     const char *server_key; /* and that of the coordinator's NAME.pub */
     const char *name;       /* by default the coordinator gives one. A robot that restarts is known by its name */
+    const char
+        *spool; /* a folder of this robot's own, where observations wait for the coordinator; memory by default */
     cvy_planning planning;
     unsigned stride;    /* the most steps in one grant, from 1 to 64 */
     double radius;      /* clearance from walls; by default the mission's */
@@ -98,7 +100,7 @@ CVY_API int cvy_robot_descriptor(const cvy_robot *robot);
 CVY_API cvy_status cvy_robot_next(cvy_robot *robot, double timeout, const cvy_event **event, cvy_error *error);
 
 /* Copies the observation and returns at once; it is kept until the coordinator has it.
- * With CVY_UNDER_WAY, fails while about 128 MiB are waiting already. */
+ * With CVY_UNDER_WAY, fails while about 128 MiB are waiting already, and there is no `spool`. */
 CVY_API cvy_status cvy_robot_observe(cvy_robot *robot, const cvy_observation *observation, cvy_error *error);
 
 /* Offers up to 256 candidates in the map's frame, for the last turn taken. With `commit_best` that ends the turn;
