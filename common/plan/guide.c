@@ -252,6 +252,7 @@ static bool review(covey_guide *guide, covey_course *course, const covey_travell
     if (has_arrived(course, robot) || beside || robot->failed || course->stalled >= EXASPERATED || course->wavers > MOST_WAVERS) {
         covey_goals_give_up(guide->goals, &course->goal, robot->learned && !robot->failed ? 0 : 2 * guide->plan->step);
         course->stalled = course->wavers = 0;
+        course->advanced |= beside || has_arrived(course, robot); /* one place fewer to try: that is not stuck */
         return course->has_goal = false;
     }
     return on_way && ++course->age < (guide->settings.threshold > 0 ? 1 : REVIEW_AGE) && course->stalled < IMPATIENT;
