@@ -331,9 +331,7 @@ static void restore_seal(covey_coordinator *c, const covey_report *report)
     COVEY_EACH (robot, report->robots)
         if (robot->id < c->robots.count)
             restore_robot(c->robots.items[robot->id], robot);
-    c->restoring = false; /* the seal keeps stretches as it did the first time, since grants are restored too */
     covey_epoch_seal(c);
-    c->restoring = true;
 }
 
 static void restore_grant(covey_coordinator *c, covey_robot *robot, const covey_grant *grant)

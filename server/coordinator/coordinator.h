@@ -30,7 +30,7 @@ typedef struct {
     void *context;
     /* Returns the message's size in bytes. */
     size_t (*send)(void *context, covey_peer peer, const covey_message *message);
-    /* A Hello, Observation, Leave or Command has been accepted. It must be durable before later sends leave. */
+    /* A Hello, Observation, Leave or Command was accepted, or a Grant made. Keep it before what is sent leaves. */
     void (*record)(void *context, uint32_t robot, const covey_message *message);
     /* A version of the map is sealed. This may call covey_coordinator_note and covey_coordinator_finish. */
     void (*sealed)(void *context);

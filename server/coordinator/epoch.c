@@ -27,7 +27,6 @@ static void take_stock(covey_robot *robot)
     if (robot->awaited && robot->stretch.count)
         return;
     covey_path_assign(&robot->stretch, (covey_action){&robot->body.pose, 1});
-    robot->leeway = 0;
 }
 
 void covey_epoch_seal(covey_coordinator *c)
@@ -45,8 +44,6 @@ void covey_epoch_seal(covey_coordinator *c)
     covey_guide_update(c->guide);
     bool learned = false;
     COVEY_EACH (robot, c->robots) {
-        if (c->restoring)
-            (*robot)->stretch.count = 0;
         take_stock(*robot);
         (*robot)->turn.state = TURN_NONE;
         learned |= (*robot)->body.learned;

@@ -72,7 +72,6 @@ typedef struct {
     int fruitless;     /* epochs since it last learned anything */
 
     covey_path stretch; /* reserved for it: where it was when last granted, and the grant */
-    double leeway;      /* metres that it may be off that, after a restart lost its grant */
     covey_path decision;
     size_t granted; /* steps of the decision */
     bool has_home;
