@@ -155,8 +155,10 @@ covey_option_group *covey_mission_groups(covey_mission *mission, covey_option_gr
     return groups + COVEY_MISSION_GROUPS;
 }
 
-covey_status covey_mission_configure(covey_mission *mission, const covey_usage *usage, const covey_option_group *extra,
-                                     int argc, char **argv, covey_arguments *arguments, covey_error *error)
+/* `base` is what the file and the flags are read over; NULL for the defaults. */
+static covey_status configure(covey_mission *mission, const covey_mission *base, const covey_usage *usage,
+                              const covey_option_group *extra, int argc, char **argv, covey_arguments *arguments,
+                              covey_error *error)
 {
     covey_option_group groups[MOST_EXTRA_GROUPS + COVEY_MISSION_GROUPS + 1] = {0}, *next = groups;
     while (extra->options && next < groups + MOST_EXTRA_GROUPS)
@@ -175,7 +177,10 @@ covey_status covey_mission_configure(covey_mission *mission, const covey_usage *
     for (int pass = 0; pass < 2 && status == COVEY_OK; pass++) {
         covey_noise noise = mission->noise;
         bool drifts = mission->slam || noise != COVEY_NOISE_NONE;
-        covey_mission_init(mission, mission->plan.preset, mission->planner);
+        if (base)
+            *mission = *base;
+        else
+            covey_mission_init(mission, mission->plan.preset, mission->planner);
         if (drifts)
             expect_drift(mission, noise);
         status = path ? covey_mission_parse(mission, file.data, file.size, path, error) : COVEY_OK;
@@ -184,6 +189,19 @@ covey_status covey_mission_configure(covey_mission *mission, const covey_usage *
     covey_buffer_release(&file);
     mission->slam |= mission->noise != COVEY_NOISE_NONE;
     return status;
+}
+
+covey_status covey_mission_configure(covey_mission *mission, const covey_usage *usage, const covey_option_group *extra,
+                                     int argc, char **argv, covey_arguments *arguments, covey_error *error)
+{
+    return configure(mission, NULL, usage, extra, argc, argv, arguments, error);
+}
+
+covey_status covey_mission_amend(covey_mission *mission, const covey_usage *usage, const covey_option_group *extra,
+                                 int argc, char **argv, covey_arguments *arguments, covey_error *error)
+{
+    covey_mission base = *mission;
+    return configure(mission, &base, usage, extra, argc, argv, arguments, error);
 }
 
 covey_status covey_mission_sensors(const covey_mission *mission, bool planar,

@@ -111,6 +111,10 @@ void covey_mission_format(const covey_mission *mission, covey_buffer *text);
 covey_status covey_mission_configure(covey_mission *mission, const covey_usage *usage, const covey_option_group *extra,
                                      int argc, char **argv, covey_arguments *arguments, covey_error *error);
 
+/* Reads the same command line again, over the mission's present settings in place of the defaults. */
+covey_status covey_mission_amend(covey_mission *mission, const covey_usage *usage, const covey_option_group *extra,
+                                 int argc, char **argv, covey_arguments *arguments, covey_error *error);
+
 /* What simulated robots carry: the presets named by `sensor`, or else the file's list, or else the usual one. */
 covey_status covey_mission_sensors(const covey_mission *mission, bool planar,
                                    covey_sensor_spec specs[COVEY_MOST_SENSORS], size_t *count, covey_error *error);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "daemon/daemon.h"
+#include "host/resume.h"
 #include "wire/socket.h"
 
 #define FIELD(name) offsetof(covey_daemon_settings, name)
@@ -53,8 +54,8 @@ static covey_status run(int argc, char **argv, covey_error *error)
     covey_daemon_settings settings = {{"tcp://127.0.0.1:7447"}};
     covey_mission mission;
     covey_arguments arguments;
-    COVEY_TRY(covey_mission_configure(&mission, &usage, (covey_option_group[]){{options, &settings}, {0}}, argc, argv,
-                                      &arguments, error));
+    COVEY_TRY(covey_resume_configure(&mission, &usage, (covey_option_group[]){{options, &settings}, {0}}, argc, argv,
+                                     &arguments, error));
     return arguments.help ? COVEY_OK : serve(&mission, &settings, arguments.json, error);
 }
 
@@ -62,5 +63,6 @@ int main(int argc, char **argv)
 {
     covey_error error = {""};
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* the store then reports a limit on its size as it does a full disk */
     return covey_flags_conclude("coveyd", argc, argv, run(argc, argv, &error), &error);
 }

@@ -39,18 +39,19 @@ static const char *find_outcome(const char *text)
     return text[0] ? "stopped" : NULL;
 }
 
-static covey_status recall(covey_archive *archive, covey_mission *mission, covey_error *error)
+static covey_status recall(covey_archive *archive, const covey_mission *mission, covey_error *error)
 {
     covey_store_facts facts;
     bool extended;
     COVEY_TRY(covey_store_survey(archive->store, &facts, error));
-    COVEY_TRY(covey_resume_settings(mission, facts.settings, &extended, error));
+    COVEY_TRY(covey_resume_check(mission, facts.settings, &extended, error));
     archive->identity = facts.identity;
     archive->outcome = extended ? NULL : find_outcome(facts.outcome);
     return COVEY_OK;
 }
 
-covey_status covey_archive_open(covey_mission *mission, uint64_t *identity, covey_archive **out, covey_error *error)
+covey_status covey_archive_open(const covey_mission *mission, uint64_t *identity, covey_archive **out,
+                                covey_error *error)
 {
     *out = NULL;
     if (!mission->store[0])

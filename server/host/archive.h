@@ -6,8 +6,8 @@
 /* Every function takes NULL, for a mission without a store, and then does nothing. */
 typedef struct covey_archive covey_archive;
 
-/* Claims the mission's store. If that holds a mission, `mission` and `identity` become those to carry on with. */
-covey_status covey_archive_open(covey_mission *mission, uint64_t *identity, covey_archive **archive,
+/* Claims the mission's store. If that holds a mission, the settings must agree, and `identity` becomes its own. */
+covey_status covey_archive_open(const covey_mission *mission, uint64_t *identity, covey_archive **archive,
                                 covey_error *error);
 void covey_archive_close(covey_archive *archive);
 

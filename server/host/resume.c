@@ -1,6 +1,9 @@
 #include "host/resume.h"
 
 #include <string.h>
+#include <unistd.h>
+
+#include "store/journal.h"
 
 /* These bear only on what happens next. Every other setting, also one added later, is fixed for the mission's life. */
 static const char *const limits[] = {"until", "max-steps", "time-budget", NULL};
@@ -17,73 +20,78 @@ static bool is_among(const char *name, const char *const *names)
     return *names;
 }
 
-/* Three missions' values of one setting, as text. */
-typedef struct {
-    covey_buffer usual, given, stored;
-} values;
-
-static covey_status merge_setting(const covey_option *option, const values *v, void *merged, bool *extended,
-                                  covey_error *error)
-{
-    if (strcmp(v->given.data, v->usual.data) == 0 || strcmp(v->given.data, v->stored.data) == 0)
-        return COVEY_OK;
-    *extended |= is_among(option->name, limits);
-    if (is_among(option->name, limits) || is_among(option->name, changeable))
-        return covey_option_set(option, merged, v->given.data, error);
-    return covey_reject(
-        error, "the stored mission has %s \"%s\", which cannot become \"%s\"; leave it out, or use a new store",
-        option->name, v->stored.data, v->given.data);
-}
-
-static covey_buffer format_setting(const covey_option *option, const void *settings)
-{
-    covey_buffer text = {0};
-    covey_buffer_extend(&text, 0);
-    covey_option_format(option, settings, &text);
-    return text;
-}
-
-static covey_status merge(covey_mission *usual, covey_mission *given, covey_mission *merged, bool *extended,
-                          covey_error *error)
-{
-    covey_option_group groups[3][COVEY_MISSION_GROUPS];
-    covey_mission_groups(usual, groups[0]);
-    covey_mission_groups(given, groups[1]);
-    covey_mission_groups(merged, groups[2]);
-    covey_status status = COVEY_OK;
-    for (size_t i = 0; i < COVEY_MISSION_GROUPS; i++) {
-        for (const covey_option *option = groups[0][i].options; option->name && status == COVEY_OK; option++) {
-            values v = {format_setting(option, groups[0][i].settings), format_setting(option, groups[1][i].settings),
-                        format_setting(option, groups[2][i].settings)};
-            status = merge_setting(option, &v, groups[2][i].settings, extended, error);
-            covey_buffer_release(&v.usual);
-            covey_buffer_release(&v.given);
-            covey_buffer_release(&v.stored);
-        }
-    }
-    return status;
-}
-
 static covey_status parse(const char *text, covey_mission *mission, covey_error *error)
 {
     covey_mission_init(mission, COVEY_PRESET_DEFAULT, COVEY_PLANNER_RSP);
-    return covey_mission_parse(mission, text, strlen(text), "settings", error);
+    return covey_mission_parse(mission, text, strlen(text), "the stored settings", error);
 }
 
-covey_status covey_resume_settings(covey_mission *mission, const char *stored, bool *extended, covey_error *error)
+static covey_status recall(covey_store *store, covey_mission *mission, covey_error *error)
 {
-    covey_mission usual, given, merged;
-    covey_mission_init(&usual, COVEY_PRESET_DEFAULT, COVEY_PLANNER_RSP);
+    covey_store_facts facts;
+    COVEY_TRY(covey_store_survey(store, &facts, error));
+    return parse(facts.settings, mission, error);
+}
+
+covey_status covey_resume_configure(covey_mission *mission, const covey_usage *usage, const covey_option_group *extra,
+                                    int argc, char **argv, covey_arguments *arguments, covey_error *error)
+{
+    COVEY_TRY(covey_mission_configure(mission, usage, extra, argc, argv, arguments, error));
+    if (arguments->help || access(mission->store, F_OK) != 0)
+        return COVEY_OK;
+    covey_store *store;
+    COVEY_TRY(covey_journal_open(mission->store, &store, error));
+    bool resumed = covey_journal_resumed(store);
+    covey_status status = resumed ? recall(store, mission, error) : COVEY_OK;
+    covey_store_close(store);
+    return resumed && status == COVEY_OK ? covey_mission_amend(mission, usage, extra, argc, argv, arguments, error)
+                                         : status;
+}
+
+static covey_status check_setting(const covey_option *option, const void *given, const void *stored, bool *extended,
+                                  covey_error *error)
+{
+    covey_buffer now = {0}, then = {0};
+    covey_buffer_extend(&now, 0);
+    covey_buffer_extend(&then, 0);
+    covey_option_format(option, given, &now);
+    covey_option_format(option, stored, &then);
+    bool same = strcmp(now.data, then.data) == 0;
+    *extended |= !same && is_among(option->name, limits);
+    covey_status status =
+        same || is_among(option->name, limits) || is_among(option->name, changeable)
+            ? COVEY_OK
+            : covey_reject(
+                  error,
+                  "the stored mission has %s \"%s\", which cannot become \"%s\"; leave it out, or use a new store",
+                  option->name, then.data, now.data);
+    covey_buffer_release(&now);
+    covey_buffer_release(&then);
+    return status;
+}
+
+static covey_status compare(covey_mission *given, covey_mission *stored, bool *extended, covey_error *error)
+{
+    covey_option_group now[COVEY_MISSION_GROUPS], then[COVEY_MISSION_GROUPS];
+    covey_mission_groups(given, now);
+    covey_mission_groups(stored, then);
+    for (size_t i = 0; i < COVEY_MISSION_GROUPS; i++)
+        for (const covey_option *option = now[i].options; option->name; option++)
+            COVEY_TRY(check_setting(option, now[i].settings, then[i].settings, extended, error));
+    return COVEY_OK;
+}
+
+covey_status covey_resume_check(const covey_mission *mission, const char *stored, bool *extended, covey_error *error)
+{
+    covey_mission now, then;
     covey_buffer text = {0}; /* through text, as the stored one went, so that paths compare */
     covey_mission_format(mission, &text);
-    covey_status status = parse(text.data, &given, error);
+    covey_status status = parse(text.data, &now, error);
     covey_buffer_release(&text);
     *extended = false;
-    status = status == COVEY_OK ? parse(stored, &merged, error) : status;
-    status = status == COVEY_OK ? merge(&usual, &given, &merged, extended, error) : status;
-    if (status == COVEY_OK)
-        *mission = merged;
-    else
+    status = status == COVEY_OK ? parse(stored, &then, error) : status;
+    status = status == COVEY_OK ? compare(&now, &then, extended, error) : status;
+    if (status != COVEY_OK)
         covey_error_locate(error, "%s", mission->store);
     return status;
 }

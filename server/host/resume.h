@@ -3,6 +3,10 @@
 
 #include "formats/mission.h"
 
-/* Gives the mission the stored value of each setting that it leaves at its default. Refuses a change to one that would
- * give the stored observations another meaning. `extended` is whether a setting that ends missions has changed. */
-covey_status covey_resume_settings(covey_mission *mission, const char *stored, bool *extended, covey_error *error);
+/* As covey_mission_configure; but if the store holds a mission, its settings stand in for the defaults. */
+covey_status covey_resume_configure(covey_mission *mission, const covey_usage *usage, const covey_option_group *extra,
+                                    int argc, char **argv, covey_arguments *arguments, covey_error *error);
+
+/* Refuses a mission that would give the stored one's observations another meaning. `extended` is whether a setting that
+ * ends missions has changed. */
+covey_status covey_resume_check(const covey_mission *mission, const char *stored, bool *extended, covey_error *error);

@@ -4,7 +4,6 @@ import contextlib
 import json
 import resource
 import shutil
-import signal
 import sqlite3
 import subprocess
 import time
@@ -69,7 +68,6 @@ class Recovery(Case):
 
     def test_a_full_disk_stops_the_coordinator_until_there_is_room(self):
         def limit():
-            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (200000, 200000))
 
         first, endpoint = self.coordinator(*SMALL, *ANYWHERE, "--quorum", 2, "--max-steps", 20, preexec_fn=limit)
@@ -102,7 +100,7 @@ class Recovery(Case):
         self.old_store()
         self.refuses("--world", "boxes", saying=["m.db", "world", "boxes"])
         self.refuses(self.write("other.yaml", "hit: 0.7\n"), saying="hit")
-        process, endpoint = self.coordinator(*ANYWHERE, "--max-steps", 5)
+        process, endpoint = self.coordinator(*ANYWHERE, "--max-steps", -1)
         self.assertEqual(self.json("status", "--connect", endpoint)["state"], "waiting")
 
     def test_other_files_are_refused_and_left_alone(self):
