@@ -25,15 +25,10 @@ covey_drift covey_drift_make(const covey_stage *stage, const covey_mission *miss
                          COVEY_START_ROTATION_NOISE * COVEY_START_ROTATION_NOISE};
 }
 
-void covey_drift_resume(covey_drift *drift, uint64_t sequence, const covey_observation *last)
+void covey_drift_resume(covey_drift *drift, uint64_t sequence)
 {
-    drift->sequence = last ? COVEY_MAX(sequence, last->sequence) : sequence;
-    if (last) {
-        drift->odometry = covey_transform_pose(last->pose);
-        drift->position_variance = drift->yaw_variance = 0;
-    } else if (sequence) {
-        drift->position_variance = RESTART_NOISE * RESTART_NOISE;
-    }
+    drift->sequence = sequence;
+    drift->position_variance += sequence ? RESTART_NOISE * RESTART_NOISE : 0;
 }
 
 static covey_vec3 turned(covey_vec3 v, double angle)

@@ -17,9 +17,9 @@ typedef struct {
 /* Borrows the stage and the mission. */
 covey_drift covey_drift_make(const covey_stage *stage, const covey_mission *mission, uint32_t id);
 
-/* For a robot whose observations went up to `sequence` before it was started again. It carries on from `last`. If that
- * is NULL its odometry starts afresh, and so says little of the way from its last pose. */
-void covey_drift_resume(covey_drift *drift, uint64_t sequence, const covey_observation *last);
+/* For a robot whose observations went up to `sequence` before it was started again. Its odometry may have started
+ * afresh, and so is said to tell little of the way from its last pose. */
+void covey_drift_resume(covey_drift *drift, uint64_t sequence);
 
 /* Drives from `truth` until odometry reads `target`, and returns where that truly is. Like a real robot it feels for
  * walls as it goes, and slides along one or stops short rather than touch it; its odometry then shows as much. */
