@@ -8,8 +8,9 @@
 #include "trial/quote.h"
 
 /* The keys on which a stage depends. */
-static const char *const staging[] = {"mission", "world",  "unknown", "resolution", "bounds",     "sensor",     "start",
-                                      "map",     "robots", "spread",  "radius",     "separation", "free-radius"};
+static const char *const staging[] = {"mission",     "world",  "unknown", "resolution", "bounds", "sensor",
+                                      "start",       "map",    "robots",  "spread",     "radius", "separation",
+                                      "free-radius", "margin", "noise",   "slam"};
 
 covey_status covey_choice_blame(const covey_choice *choice, covey_error *error)
 {
