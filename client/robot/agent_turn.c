@@ -74,13 +74,18 @@ double covey_turn_advance(covey_agent *agent)
     if (agent->replica.have.version < round->map_version && agent->now < latest)
         return latest;
     agent->must_search = false;
+    /* A processor that is falling behind searches less, and not at all for a round that has closed. */
+    double left = round->budget > 0 ? 1 - (agent->now - agent->round_arrived) / round->budget : 1;
+    if (left <= 0)
+        return INFINITY;
     /* With no map where it stands, a robot's own search would find nothing. */
     const covey_frame *frame = covey_map_frame(agent->replica.map);
     bool blind =
         covey_map_get(agent->replica.map, covey_frame_cell(frame, covey_pose_position(round->pose))) == COVEY_UNKNOWN;
     covey_candidates_clear(&agent->candidates);
     if (!blind)
-        covey_onboard_plan(agent->settings.onboard, &agent->searcher, agent->replica.map, round, &agent->candidates);
+        covey_onboard_plan(agent->settings.onboard, &agent->searcher, agent->replica.map, round,
+                           fmin(1, pow(left / (1 - MAP_WAIT_SHARE), 2)), &agent->candidates);
     covey_arena arena = {0};
     submit(agent, covey_list_candidates(&agent->candidates, &arena), blind, true);
     covey_arena_release(&arena);

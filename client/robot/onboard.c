@@ -66,12 +66,14 @@ static void claim_decisions(covey_onboard *onboard, const covey_map *map, const 
 }
 
 void covey_onboard_plan(covey_onboard *onboard, const covey_searcher *searcher, const covey_map *map,
-                        const covey_round *round, covey_candidates *candidates)
+                        const covey_round *round, double effort, covey_candidates *candidates)
 {
     prepare_evaluator(onboard, searcher, round);
     claim_decisions(onboard, map, round);
+    covey_plan_settings settings = searcher->plan;
+    settings.samples = (int)ceil(effort * settings.samples);
     covey_problem problem = {
-        .settings = &searcher->plan,
+        .settings = &settings,
         .space = {map, searcher->radius, round->zones.items, round->zones.count},
         .rig = &searcher->rig,
         .pose = round->pose,

@@ -23,9 +23,10 @@ typedef struct {
     covey_compression *compression;
 } covey_searcher;
 
-/* Overwrites `candidates`. The result depends only on the searcher, the map and the round. */
+/* Overwrites `candidates`. `effort` is the share of the mission's samples to take. The result depends only on the
+ * arguments. */
 void covey_onboard_plan(covey_onboard *onboard, const covey_searcher *searcher, const covey_map *map,
-                        const covey_round *round, covey_candidates *candidates);
+                        const covey_round *round, double effort, covey_candidates *candidates);
 
 /* The radius of replica that holds all that a search can see. */
 double covey_searcher_reach(const covey_searcher *searcher);
