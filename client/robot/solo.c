@@ -130,7 +130,7 @@ bool covey_solo_step(covey_solo *solo, covey_pose pose, covey_pose *next)
     solo->round.epoch++; /* which seeds the search */
     solo->round.pose = *next = pose;
     solo->round.guidance = solo->course.guidance;
-    covey_onboard_plan(solo->onboard, solo->searcher, solo->map, &solo->round, &solo->candidates);
+    covey_onboard_plan(solo->onboard, solo->searcher, solo->map, &solo->round, 1, &solo->candidates);
     solo->searcher->previous.count = 0;
     for (size_t i = 0; i < covey_candidates_count(&solo->candidates); i++) {
         covey_action action = covey_candidates_get(&solo->candidates, i);
