@@ -4,9 +4,9 @@
 /** @typedef {import("./types.js").Point} Point */
 
 const OVERHEAD = {azimuth: 0, elevation: Math.PI / 2};
-const OBLIQUE = {azimuth: -0.42, elevation: 0.92};
+const OBLIQUE = {azimuth: -0.3, elevation: 0.9};
 const LOWEST_ELEVATION = 0.1;
-const MARGIN = 44;
+const MARGINS = [20, 56]; // the controls lie above and below
 
 /**
  * @param {Point} a
@@ -50,7 +50,7 @@ export class Camera {
   fit({low, high}) {
     const sides = low.map((value, axis) => high[axis] - value);
     const scales = [this.right, this.up].map((direction, axis) =>
-      Math.max(this.size[axis] - 2 * MARGIN, MARGIN) / dot(direction.map(Math.abs), sides));
+      Math.max(this.size[axis] - 2 * MARGINS[axis], 1) / dot(direction.map(Math.abs), sides));
     this.target = low.map((value, axis) => value + sides[axis] / 2);
     this.scale = Math.min(...scales);
   }
@@ -58,7 +58,8 @@ export class Camera {
   /** @param {Point} point */
   project(point) {
     const offset = [point[0] - this.target[0], point[1] - this.target[1], point[2] - this.target[2]];
-    return [this.size[0] / 2 + this.scale * dot(offset, this.right), this.size[1] / 2 - this.scale * dot(offset, this.up)];
+    const [across, along] = [this.scale * dot(offset, this.right), this.scale * dot(offset, this.up)];
+    return [this.size[0] / 2 + across, this.size[1] / 2 - along];
   }
 
   /**

@@ -65,7 +65,7 @@ function drawChart(id, chart, samples, epoch) {
   const canvas = find(`#${id} canvas`, HTMLCanvasElement);
   const pen = blank(canvas);
   if (!points.length) return;
-  const [first, span] = [points[0][0], Math.max(points[points.length - 1][0] - points[0][0], 10)];
+  const [first, span] = [samples[0].epoch, Math.max(samples[samples.length - 1].epoch - samples[0].epoch, 10)];
   const top = points.reduce((most, [, value]) => Math.max(most, value), chart.top || Number.MIN_VALUE);
   const [width, base] = [canvas.clientWidth - INSET, canvas.clientHeight - 1];
   const pixels = points.map(([at, value]) => [width * (at - first) / span, base - (base - INSET) * (value / top)]);
@@ -74,7 +74,7 @@ function drawChart(id, chart, samples, epoch) {
   const [x, y] = pixels[reached - 1];
   line(pen, pixels.slice(0, reached), css(TRAIL));
   pen.lineTo(x, base);
-  pen.lineTo(0, base);
+  pen.lineTo(pixels[0][0], base);
   pen.fillStyle = css(TRAIL, 0.11);
   pen.fill();
   pen.beginPath();

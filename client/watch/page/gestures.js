@@ -55,7 +55,8 @@ function bindPointers(stage, listener) {
   };
   canvas.onpointerup = canvas.onpointercancel = (event) => {
     const completed = pointers.delete(event.pointerId) && event.type === "pointerup";
-    if (completed && stage.draft && listener.zoning()) listener.zoned([0, 1, 3, 4].map((i) => Number(stage.draft?.[i])));
+    const {draft} = stage;
+    if (completed && draft && listener.zoning()) listener.zoned([0, 1, 3, 4].map((i) => draft[i]));
     else if (completed && !dragged) listener.picked(stage.pick(start));
     stage.draft = null;
     stage.redraw();

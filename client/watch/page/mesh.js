@@ -1,5 +1,5 @@
 // Turns a block into the surfaces that can be seen: where a solid cell meets one that is not. Faces that look alike are
-// merged into rectangles. Outside the bounds is solid, so the floor and outer walls show wherever free space meets them.
+// merged into rectangles. Outside the bounds is solid, so the floor and outer walls show where free space faces them.
 
 import {FREE, OCCUPIED, UNKNOWN} from "./map.js";
 
@@ -18,6 +18,7 @@ const PADDED = WIDTH + 2;
 const STRIDES = [1, PADDED, PADDED * PADDED];
 const OUTSIDE = 3;
 const ABOVE = 4;
+const WALL_REACH = 4;
 const CORNERS = [[0, 0], [1, 0], [1, 1], [0, 1]];
 
 /** @param {number} cell */
@@ -83,26 +84,39 @@ export class Mesher {
     for (let corner = 0; corner < 4; corner++) {
       const du = CORNERS[corner][0] ? u : -u;
       const dv = CORNERS[corner][1] ? v : -v;
-      shades |= (+isSolid(cells[open + du]) + +isSolid(cells[open + dv]) + +isSolid(cells[open + du + dv])) << 2 * corner;
+      const shade = +isSolid(cells[open + du]) + +isSolid(cells[open + dv]) + +isSolid(cells[open + du + dv]);
+      shades |= shade << 2 * corner;
     }
     return shades | this.heat[solid] << 8 | +(cells[open] === ABOVE) << 16 | 1 << 17;
+  }
+
+  /**
+   * Whether the first known cell along a line is free. Sensors seldom see the very cell that touches the floor.
+   * @param {number} at
+   * @param {number} step
+   * @param {number} reach in cells
+   */
+  opensOnto(at, step, reach) {
+    while (--reach && this.cells[at] === UNKNOWN) at += step;
+    return this.cells[at] === FREE;
   }
 
   /**
    * Finds the faces toward `side` of one layer of cells.
    * @param {number} side
    * @param {number} layer
-   * @param {boolean} walls those of the bounds, which belong to the free cells before them
+   * @param {boolean} walls those of the bounds, which belong to the cells before them
    */
   slice(side, layer, walls) {
     const axis = side >> 1;
     const [u, v] = [STRIDES[(axis + 1) % 3], STRIDES[(axis + 2) % 3]];
     const step = side & 1 ? STRIDES[axis] : -STRIDES[axis];
+    const reach = Math.min(side & 1 ? PADDED - 1 - layer : layer + 2, axis === 2 ? PADDED : WALL_REACH);
     let found = false;
     for (let face = 0; face < WIDTH * WIDTH; face++) {
       const at = (layer + 1) * STRIDES[axis] + ((face & 15) + 1) * u + ((face >> 4) + 1) * v;
       const solid = walls ? at - step : at;
-      const seen = walls ? this.cells[at] === FREE && this.cells[solid] === OUTSIDE
+      const seen = walls ? this.cells[solid] === OUTSIDE && this.opensOnto(at, step, reach)
         : this.cells[at] === OCCUPIED && this.cells[at + step] !== OCCUPIED;
       if (!seen) continue;
       this.looks[face] = this.look(solid, solid + step, u, v);

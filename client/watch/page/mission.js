@@ -46,7 +46,7 @@ export class Mission {
     return update.notice;
   }
 
-  /** A status may fall between two of a robot's turns, or answer another page's selection: the last ones stay a while. */
+  /** A status may fall between a robot's turns, or answer another page's selection, so the last ones stay a while. */
   keepCandidates() {
     const fresh = this.selected()?.candidates || [];
     const epoch = this.status?.epoch || 0;

@@ -110,7 +110,8 @@ export class Overlay {
 
   /** @param {number[]} ends */
   closures(ends) {
-    this.trace(Array.from({length: ends.length / 6}, (_, i) => [0, 3].map((at) => ends.slice(6 * i + at, 6 * i + at + 3))));
+    const starts = Array.from({length: ends.length / 6}, (_, i) => 6 * i);
+    this.trace(starts.map((at) => [ends.slice(at, at + 3), ends.slice(at + 3, at + 6)]));
     this.stroke(css(CLOSURE, 0.6), 1);
   }
 
@@ -158,10 +159,12 @@ export class Overlay {
    * @param {Robot} robot
    */
   path(robot) {
-    const poses = [robot.pose[0], ...robot.decision];
-    this.trace([poses.slice(robot.granted)]);
+    const {pose: [pose], decision, granted} = robot;
+    const taken = 1 + decision.slice(0, granted).findIndex((step) => step.join() === pose.join());
+    const poses = [pose, ...decision.slice(taken)];
+    this.trace([poses.slice(granted - taken)]);
     this.stroke(css(robotColour(robot), 0.8), 1.75, [0.5, 4]);
-    this.trace([poses.slice(0, robot.granted + 1)]);
+    this.trace([poses.slice(0, granted - taken + 1)]);
     this.stroke(css(robotColour(robot)), 2.5);
   }
 

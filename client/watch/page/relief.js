@@ -22,7 +22,7 @@ uniform vec3 corner;
 uniform vec3 rise; // of the block above the floor, of the cut above the floor, and 1 to show heat
 uniform sampler2D heats;
 out vec3 colour;
-const float LIGHT[7] = float[](.74, .80, .92, .86, .6, 1., 1.);
+const float LIGHT[7] = float[](.62, .70, .84, .78, .5, 1., 1.);
 void main() {
   int side = int(place.w);
   float height = clamp((rise.x + place.z) / rise.y, 0., 1.);
@@ -139,7 +139,8 @@ export class Relief {
     for (const block of map.blocks.values()) {
       const mesh = this.meshes.get(block);
       if (!mesh || mesh.cut !== cutThrough(block, cut)) this.stale.add(block);
-      if (block.revision > this.revision) for (const other of neighbourhood(map, block)) if (other) this.stale.add(other);
+      if (block.revision <= this.revision) continue;
+      for (const other of neighbourhood(map, block)) if (other) this.stale.add(other);
     }
     this.revision = map.revision;
   }

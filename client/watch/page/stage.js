@@ -113,7 +113,8 @@ export class Stage {
     offerLayer("heat", map.hasHeat);
     element("heat-key").hidden = !map.hasHeat || !input("heat").checked;
     element("gain-key").hidden = !candidates.length;
-    write(element("gain-key").children[2], `${Number(Math.max(0, ...candidates.map(({gain}) => gain)).toPrecision(3))}`);
+    const best = Math.max(0, ...candidates.map(({gain}) => gain));
+    write(element("gain-key").children[2], `${Number(best.toPrecision(3))}`);
   }
 
   /**
