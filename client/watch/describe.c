@@ -1,13 +1,30 @@
 #include "watch/describe.h"
 
-static void push(cJSON *array, double value)
+#include <string.h>
+
+/* A number to three places, as "-1250e-3". cJSON prints each double and reads it back, which was most of our time. */
+static cJSON *thousandths(double value)
 {
-    cJSON_AddItemToArray(array, cJSON_CreateNumber(value));
+    if (!(fabs(value) < 1e15))
+        return cJSON_CreateNumber(value);
+    char text[32], *at = memcpy(text + sizeof text - sizeof "e-3", "e-3", sizeof "e-3");
+    long long rest = llround(fabs(value) * 1000);
+    do
+        *--at = (char)('0' + rest % 10);
+    while (rest /= 10);
+    if (value < 0)
+        *--at = '-';
+    return cJSON_CreateRaw(at);
 }
 
 static void push_rounded(cJSON *array, double value)
 {
-    push(array, round(value * 1000) / 1000);
+    cJSON_AddItemToArray(array, thousandths(value));
+}
+
+static void add_rounded(cJSON *object, const char *key, double value)
+{
+    cJSON_AddItemToObjectCS(object, key, thousandths(value));
 }
 
 static cJSON *push_object(cJSON *array)
@@ -59,12 +76,12 @@ static void add_plans(cJSON *object, const covey_robot_report *robot)
     cJSON *sensors = cJSON_AddArrayToObject(object, "sensors");
     COVEY_EACH (spec, robot->sensors) {
         cJSON *sensor = push_object(sensors);
-        cJSON_AddNumberToObject(sensor, "yaw", covey_transform_pose(spec->mount).yaw);
-        cJSON_AddNumberToObject(sensor, "width", spec->width);
-        cJSON_AddNumberToObject(sensor, "range", spec->range);
+        add_rounded(sensor, "yaw", covey_transform_pose(spec->mount).yaw);
+        add_rounded(sensor, "width", spec->width);
+        add_rounded(sensor, "range", spec->range);
     }
     add_path(object, "decision", robot->decision);
-    cJSON_AddNumberToObject(object, "granted", robot->granted);
+    add_rounded(object, "granted", robot->granted);
     add_path(object, "goal", robot->goal);
     cJSON *candidates = cJSON_AddArrayToObject(object, "candidates");
     for (size_t i = 0; i < COVEY_MIN(robot->candidates.count, robot->gains.count); i++) {
@@ -79,13 +96,13 @@ static void describe_robot(cJSON *object, const covey_robot_report *robot)
     const covey_figure numbers[] = {{"id", robot->id},
                                     {"round", robot->round},
                                     {"silence", robot->silence},
-                                    {"roundTrip", robot->round_trip},
                                     {"turns", (double)robot->turns},
                                     {"missed", (double)robot->missed},
                                     {"up", (double)robot->bytes_up},
                                     {"down", (double)robot->bytes_down}};
     for (size_t i = 0; i < COVEY_COUNT(numbers); i++)
-        cJSON_AddNumberToObject(object, numbers[i].name, numbers[i].value);
+        add_rounded(object, numbers[i].name, numbers[i].value);
+    cJSON_AddNumberToObject(object, "roundTrip", robot->round_trip);
     covey_json_add_text(object, "name", robot->name);
     covey_json_add_text(object, "state", robot->state);
     add_path(object, "pose", robot->pose);
@@ -95,9 +112,9 @@ static void describe_robot(cJSON *object, const covey_robot_report *robot)
 static void describe_hot_spot(cJSON *object, const covey_hot_spot_report *spot)
 {
     covey_describe_point(cJSON_AddArrayToObject(object, "position"), spot->position);
-    cJSON_AddNumberToObject(object, "temperature", spot->temperature);
-    cJSON_AddNumberToObject(object, "deviation", spot->deviation);
-    cJSON_AddNumberToObject(object, "epoch", (double)spot->epoch);
+    add_rounded(object, "temperature", spot->temperature);
+    add_rounded(object, "deviation", spot->deviation);
+    add_rounded(object, "epoch", (double)spot->epoch);
     covey_json_add_text(object, "robot", spot->robot);
 }
 

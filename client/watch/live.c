@@ -6,11 +6,15 @@
 
 enum {
     TICK_MS = 100,
+    POLLS_PER_EPOCH = 3,
+    ROBOTS_PER_SECOND = 1000,
+    CLOSURES_PER_SECOND = 5000,
     POLL = 0 /* the request number of our status queries */
 };
 
 #define MAP_SECONDS 0.18   /* between transfers of the map: every other tick */
 #define REPEAT_SECONDS 1.0 /* before a question is taken to be lost */
+#define SLOWEST_POLL_SECONDS 0.5
 #define LOST_SECONDS 3.0
 #define REDIAL_SECONDS 10.0
 
@@ -30,6 +34,7 @@ struct covey_live {
     covey_packer *packer;
     question status, map;
     double heard, dialled;
+    double epoch_began, epoch_seconds; /* as we saw them: the present one, and the length of the last */
 };
 
 static bool link_is(const covey_live *live, const char *link)
@@ -54,6 +59,17 @@ static void ask_map(covey_live *live)
     ask(live, &live->map, (covey_message){COVEY_MAP_REQUEST, .map_request = covey_replica_request(&live->replica, 0)});
 }
 
+/* Little changes within an epoch, and a longer answer costs the coordinator more: both are reasons to ask less often.
+ */
+static bool status_is_due(const covey_live *live, double now)
+{
+    const covey_report *last = &live->scene.status.report;
+    double pace = fmin(fmax(live->epoch_seconds, now - live->epoch_began) / POLLS_PER_EPOCH, SLOWEST_POLL_SECONDS);
+    double work =
+        (double)last->robots.count / ROBOTS_PER_SECOND + (double)last->closures.count / 6 / CLOSURES_PER_SECOND;
+    return now - live->status.asked >= (live->status.open ? REPEAT_SECONDS : fmin(fmax(pace, work), REPEAT_SECONDS));
+}
+
 static bool map_is_due(const covey_live *live, double now)
 {
     bool behind = live->replica.cursor || live->replica.have.version != live->scene.status.report.map_version;
@@ -72,7 +88,7 @@ static void on_tick(uv_timer_t *timer)
         live->dialled = now;
         covey_connection_redial(live->connection);
     }
-    if (!live->status.open || now - live->status.asked >= REPEAT_SECONDS)
+    if (status_is_due(live, now))
         ask_status(live);
     if (link_is(live, "live") && map_is_due(live, now))
         ask_map(live);
@@ -107,6 +123,10 @@ static void take_status(covey_live *live, const covey_message *message)
         restart_replica(live, &report->grid);
     live->heard = covey_now();
     live->status.open = false;
+    if (report->epoch != live->scene.status.report.epoch) {
+        live->epoch_seconds = live->epoch_began > 0 ? live->heard - live->epoch_began : 0;
+        live->epoch_began = live->heard;
+    }
     covey_scene_set_link(&live->scene, "live", "");
     covey_scene_set_status(&live->scene, message);
     covey_history_add(&live->history, report);
@@ -139,6 +159,8 @@ static void on_message(void *context, const covey_message *message)
     covey_live *live = context;
     if (message->kind == COVEY_REPORT && message->report.request == POLL)
         take_status(live, message);
+    else if (message->kind == COVEY_REPORT) /* an order was obeyed, which is to be shown at once */
+        ask_status(live);
     else if (message->kind == COVEY_MAP_DELTA)
         take_delta(live, &message->map_delta);
     else if (message->kind == COVEY_REFUSAL && message->refusal.request != POLL)

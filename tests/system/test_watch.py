@@ -7,6 +7,7 @@ import pty
 import re
 import signal
 import socket
+import statistics
 import struct
 import subprocess
 import time
@@ -36,7 +37,6 @@ class Socket:
         self.code = int(self.stream.readline().split()[1])
         while self.stream.readline().strip():
             pass
-        self.bricks = {}
 
     def close(self):
         self.stream.close()
@@ -58,7 +58,9 @@ class Socket:
                 self.bricks[tuple(block), brick] = struct.unpack_from("<2Q", data, at)
                 at += 16
                 count += 1
-            at += 64 * heat.bit_count()
+            readings = data[at:at + 64 * heat.bit_count()]
+            self.temperatures += [self.kelvin[byte] for byte in readings if byte]
+            at += len(readings)
         return count
 
     def next(self):
@@ -70,7 +72,7 @@ class Socket:
         end = 4 + int.from_bytes(message[:4], "little")
         update = json.loads(message[4:end])
         if update["afresh"]:
-            self.bricks = {}
+            self.bricks, self.temperatures, self.kelvin = {}, [], update["kelvin"]
         return {"status": {}, **update, "bricks": self.read_bricks(message[end:])}
 
     def until(self, condition):
@@ -154,6 +156,25 @@ class Server(WatchCase):
         page.send_text(bytes(2000))
         self.assertEqual(page.stream.read(1).strip(b"\x88"), b"")
 
+    def test_what_a_key_may_not_do_is_told_to_the_page(self):
+        for name in "base", "guest", "stranger":
+            self.covey("keygen", name)
+        self.write("allow.yaml", "keys: [{name: guest, role: observer, key: guest.pub}]\n")
+        endpoint = self.coordinate("--key", "base.key", "--allow", "allow.yaml")
+        address = self.watch(endpoint, "--key", "guest.key", "--server-key", "base.pub")
+        page = self.connect(address)
+        page.until(lambda update: update["link"] == "live")
+        page.send("pause", token=urlsplit(address).fragment)
+        self.assertIn("operator", page.until(lambda update: update["notice"])["notice"])
+        page = self.connect(self.watch(endpoint, "--key", "stranger.key", "--server-key", "base.pub"))
+        self.assertIn("key", page.until(lambda update: update["link"] == "rejected")["trouble"])
+
+    def test_temperatures_reach_the_page(self):
+        page = self.connect(self.watch(self.record("--world", "thermal-office", "--sensor", "depth,thermal", steps=0)))
+        page.until(lambda update: update["moment"])
+        self.assertTrue(page.temperatures)
+        self.assertAlmostEqual(statistics.median(page.temperatures), 293, delta=4)
+
     def test_a_page_takes_deltas_and_one_that_stalls_holds_up_nothing(self):
         endpoint = self.coordinate("--max-steps", 6, "--out", "out")
         address = self.watch(endpoint)
@@ -170,6 +191,17 @@ class Server(WatchCase):
         late = self.connect(address)
         self.assertGreater(len(late.next()["samples"]), 1)
         self.assertEqual(late.bricks, page.bricks)
+
+    def test_a_large_map_arrives_in_parts(self):
+        side = 2400
+        self.write("yard.pgm", b"P5 %d %d 255\n" % (side, side) + (b"\0" + b"\xfe" * (side - 1)) * side)
+        self.write("yard.yaml", "{image: yard.pgm, resolution: 0.1, origin: [0, 0, 0], negate: 0, "
+                                "occupied_thresh: 0.65, free_thresh: 0.196}\n")
+        coordinator = self.start("--map", "yard.yaml", "--listen", "tcp://127.0.0.1:0", "--announce", program="coveyd")
+        page = self.connect(self.watch(coordinator.stdout.readline().strip()))
+        self.assertLess(page.until(lambda update: update["bricks"])["bricks"], side * side // 64)
+        page.until(lambda update: not update["bricks"])
+        self.assertEqual(page.census(), {"free": side * (side - 1), "occupied": side})
 
     def test_a_replay_shows_the_same_map_however_it_was_reached(self):
         address = self.watch(self.record("--world", "rooms"))

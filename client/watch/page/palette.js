@@ -18,7 +18,7 @@ const ROUNDS = [
 ];
 
 export const GAINS = [[196, 214, 190], [94, 190, 140], [33, 145, 150], [52, 84, 150], [72, 22, 110]];
-export const HEAT = [[126, 168, 220], [190, 208, 230], [250, 214, 130], [238, 118, 52], [168, 22, 58]];
+export const HEAT = [[84, 132, 208], [156, 212, 200], [250, 220, 130], [238, 118, 52], [168, 22, 58]];
 
 /** The temperatures at the five stops of HEAT, in degrees Celsius: cold, a room, warm, a body, a fire's edge. */
 export const HEAT_STOPS = [5, 20, 27, 37, 70];
