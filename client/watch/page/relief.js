@@ -9,7 +9,8 @@ import {CLAY, FLOOR, INK} from "./palette.js";
 /** @typedef {{array: ?WebGLVertexArrayObject, buffer: ?WebGLBuffer, faces: number, cut: number}} Mesh */
 
 const WIDTH = 16;
-const MESHING_MS = 25;
+const LEAST_MESHING_MS = 25;
+const MOST_MESHING_MS = 400;
 
 /** @param {number[]} colour */
 const vec3 = (colour) => `vec3(${colour.join()}) / 255.`;
@@ -97,6 +98,7 @@ export class Relief {
     /** @type {Set<Block>} */
     this.stale = new Set();
     this.revision = 0;
+    this.refreshed = 0;
     /** What the canvas shows, so that it is left alone while only robots move. */
     this.shown = "";
     gl.enable(gl.DEPTH_TEST);
@@ -147,13 +149,15 @@ export class Relief {
 
   /**
    * Meshes the blocks that have waited longest, for a bounded time, so that the page stays quick under a large change.
+   * Where frames are slow, as they are in software, meshing gets as long as a frame takes.
    * @param {CellMap} map
    * @param {number} cut
    * @returns {boolean} whether any mesh changed
    */
   refresh(map, cut) {
     const {gl} = this;
-    const deadline = performance.now() + MESHING_MS;
+    const between = this.stale.size ? performance.now() - this.refreshed : 0;
+    const deadline = performance.now() + Math.min(Math.max(between, LEAST_MESHING_MS), MOST_MESHING_MS);
     this.findStale(map, cut);
     const changed = this.stale.size > 0;
     for (const block of this.stale) {
@@ -167,6 +171,7 @@ export class Relief {
       this.stale.delete(block);
       if (performance.now() > deadline) break;
     }
+    this.refreshed = performance.now();
     return changed;
   }
 
