@@ -10,7 +10,7 @@ try:
 except ImportError:
     webdriver = None
 
-FLAGS = ["--headless", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--no-first-run", "--disable-quic",
+FLAGS = ["--headless", "--disable-gpu", "--enable-unsafe-swiftshader", "--no-first-run", "--disable-quic",
          "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage",
          "--no-proxy-server"]
 

@@ -10,6 +10,7 @@ import {
 
 const FONT = "500 11px Inter, system-ui, sans-serif";
 const MOST_TRAIL_POINTS = 12000;
+const FRESH_TRAIL_POINTS = 16;
 const MOST_VIEW_PIXELS = 46;
 /** A trail breaks where more epochs than this went unseen, since a straight line might cross a wall. */
 const MOST_TRAIL_GAP = 4;
@@ -129,8 +130,11 @@ export class Overlay {
       for (let at = 0; at < fixes.length; at += 4) trails.get(fixes[at])?.[0].push(fixes.slice(at + 1, at + 4));
     });
     for (const robot of robots) {
-      this.trace(trails.get(robot.id) || []);
-      this.stroke(robot === selected ? css(INK, 0.8) : css(TRAIL, 0.42), robot === selected ? 1.75 : 1.1);
+      const lines = trails.get(robot.id) || [[]];
+      this.trace(lines);
+      this.stroke(robot === selected ? css(INK, 0.7) : css(TRAIL, 0.24), robot === selected ? 1.5 : 1);
+      this.trace([lines[0].slice(-FRESH_TRAIL_POINTS)]);
+      this.stroke(css(TRAIL, 0.5), 1.25);
     }
   }
 

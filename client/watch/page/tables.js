@@ -14,7 +14,7 @@ const MOST_ROWS = 256;
 function bytes(count) {
   const power = Math.min(Math.floor(Math.log10(Math.max(count, 1)) / 3), 4);
   const value = count / 1000 ** power;
-  return `${value.toFixed(power && value < 10 ? 1 : 0)} ${["B", "kB", "MB", "GB", "TB"][power]}`;
+  return `${value.toFixed(power && value < 10 ? 1 : 0)}\u00a0${["B", "kB", "MB", "GB", "TB"][power]}`;
 }
 
 /**
