@@ -74,7 +74,9 @@ export class Relief {
    * @returns {?Relief} null in a browser without WebGL 2
    */
   static open(canvas) {
-    const gl = canvas.getContext("webgl2");
+    // A software renderer is spared multisampling.
+    const gl = canvas.getContext("webgl2", {failIfMajorPerformanceCaveat: true}) ||
+      canvas.getContext("webgl2", {antialias: false});
     return gl && !gl.isContextLost() ? new Relief(canvas, gl) : null;
   }
 
