@@ -55,7 +55,7 @@ class Readings(Case):
     def test_range_conventions(self):
         scan = laser([1, math.inf, 8, 9, math.nan, -math.inf, 0, 0.05], 0, 0.1)
         np.testing.assert_array_equal(Reader(scan, UPRIGHT, 0, (0, 0)).read(scan, UPRIGHT),
-                                      [1] + [math.inf] * 3 + [math.nan] * 4)
+                                      [1] + [math.inf] * 2 + [math.nan] * 5)
 
     def test_a_padded_big_endian_cloud_from_an_optical_frame(self):
         rows = np.array([[(7, 2, 0, 0), (7, math.nan, 0, 0), (9, 9, 9, 9)], [(7, 0, 0, 0), (7, 3, 1, 0), (9, 9, 9, 9)]])

@@ -49,9 +49,10 @@ class Fan:
 
 
 def laser_ranges(scan: Any) -> Floats:
-    """REP 117's conventions, which are Covey's too; and many drivers give range_max, or more, for no return."""
+    """REP 117's conventions, which are Covey's too; and many drivers give range_max for no return."""
     ranges = np.array(scan.ranges, dtype=float)
-    ranges[ranges >= scan.range_max] = np.inf
+    ranges[np.isfinite(ranges) & (ranges > scan.range_max)] = np.nan
+    ranges[ranges == scan.range_max] = np.inf
     ranges[(ranges < scan.range_min) | (ranges <= 0)] = np.nan
     return ranges
 
