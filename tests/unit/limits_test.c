@@ -1,4 +1,4 @@
-/* The daemon's limits, in virtual time. Its sources belong to a program and not a library, and so are compiled in. */
+/* The daemon's limits, in virtual time. */
 #include "daemon/inbox.c" /* NOLINT(bugprone-suspicious-include) */
 #include "daemon/line.c"  /* NOLINT(bugprone-suspicious-include) */
 #include "support/check.h"
