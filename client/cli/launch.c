@@ -175,8 +175,11 @@ static covey_status start(mission_run *r)
     if (uv_exepath(r->program, &size) != 0)
         return covey_fail(r->error, "cannot tell where this program is, and so cannot find coveyd");
     char *daemon = covey_path_beside(r->program, "coveyd");
-    const char *words[] = {daemon,       r->launch->settings_file, "--listen", "tcp://127.0.0.1:0",
-                           "--announce", "--exit-when-done",       "--json",   NULL};
+    const char *words[] = {daemon,           r->launch->settings_file,
+                           "--listen",       "tcp://127.0.0.1:0",
+                           "--announce",     "--exit-when-done",
+                           "--json",         "--store",
+                           r->launch->store, NULL};
     covey_status status = covey_child_start(&r->loop, words, (covey_child_handler){r, on_output, on_coordinator_exit},
                                             &r->coordinator, r->error);
     free(daemon);

@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *settings_file; /* the mission, as covey_mission_format wrote it */
+    const char *store;
     int robots, processes;
     double until; /* for the progress bar */
     /* Called, unless NULL, once the coordinator listens and before any robot starts. A failure ends the mission. */

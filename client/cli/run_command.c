@@ -82,14 +82,15 @@ static covey_status clear_store(covey_mission *mission, covey_error *error)
 static covey_status launch(covey_mission *mission, covey_show *show, cJSON **summary, int *signal, covey_error *error)
 {
     COVEY_TRY(covey_folder_create(mission->out, error));
-    COVEY_TRY(clear_store(mission, error));
     char *path = covey_format("%s%s/settings.yaml", mission->out[0] == '-' ? "./" : "", mission->out);
     covey_buffer text = {0};
-    covey_mission_format(mission, &text);
+    covey_mission_format(mission, &text); /* before it has a store, so that the file can start another run */
     int threads = mission->threads ? mission->threads : (int)covey_processors();
-    covey_launch plan = {path,           mission->robots,   COVEY_MIN(threads, mission->robots),
-                         mission->until, covey_show_follow, show};
-    covey_status status = covey_file_write(path, text.data, text.size, error);
+    covey_launch plan = {
+        path, mission->store, mission->robots, COVEY_MIN(threads, mission->robots), mission->until, covey_show_follow,
+        show};
+    covey_status status = clear_store(mission, error);
+    status = status == COVEY_OK ? covey_file_write(path, text.data, text.size, error) : status;
     status = status == COVEY_OK ? covey_launch_run(&plan, summary, signal, error) : status;
     covey_buffer_release(&text);
     free(path);
