@@ -1,5 +1,6 @@
 #include "trial/grid.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -45,9 +46,14 @@ const covey_option *covey_trial_grid_key(const char *name, covey_error *error)
 }
 
 /* As in a mission file, a name that could be a built-in world's is not a path. */
+static bool is_path(const covey_option *key, const char *text)
+{
+    return key->kind == COVEY_OPTION_PATH && (strcmp(key->name, "world") != 0 || strpbrk(text, "./"));
+}
+
 static char *resolve(const covey_option *key, const covey_yaml_node *node, const char *text)
 {
-    if (key->kind != COVEY_OPTION_PATH || !text[0] || (strcmp(key->name, "world") == 0 && !strpbrk(text, "./")))
+    if (!is_path(key, text))
         return covey_strdup(text);
     char *beside = covey_path_beside(node->path, text), *path = covey_path_absolute(beside);
     free(beside);
@@ -74,6 +80,9 @@ static covey_status read_text(const covey_option *key, const covey_yaml_node *no
     COVEY_TRY(covey_option_set(key, settings, text->data, error));
     covey_buffer_truncate(text, 0);
     covey_option_format(key, settings, text);
+    if (!is_path(key, text->data)) /* the names of worlds and sensors */
+        for (char *c = text->data; *c; c++)
+            *c = (char)(*c == '_' ? '-' : tolower((unsigned char)*c));
     return COVEY_OK;
 }
 

@@ -148,7 +148,8 @@ class Trial(harness.Case):
 
     def test_counts(self):
         for grid, runs in [("start: [9, 9]", 1), ("start: [[9, 9], '9,9.5']", 2), ("seed: [1, 1, 2]", 2),
-                           ("sensor: [[lidar2d, depth], depth]", 2), ("--Max_Steps: [1, 2, 3]", 3)]:
+                           ("sensor: [[lidar2d, depth], depth]", 2), ("--Max_Steps: [1, 2, 3]", 3),
+                           ("cases: [{world: [Rooms, rooms]}]", 1)]:
             self.assertEqual(self.trial("world: rooms\n" + grid, "--dry-run")["runs"], runs, grid)
         many = self.trial(f"world: rooms\nseed: {list(range(2500))}", "--dry-run", "--jobs", 7)
         self.assertIn("--array=0-999%7\n", many["script"])
