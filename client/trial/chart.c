@@ -128,7 +128,7 @@ static void draw_frame(const easel *e)
     if (!chart->categories.count)
         draw_ticks(e, &e->x);
     for (size_t i = 0; i < chart->categories.count; i++)
-        write_text(e, across(e, (double)i), BOTTOM + 16, 0.95 * (across(e, 1) - across(e, 0)), CENTRED,
+        write_text(e, across(e, (double)i), BOTTOM + 16, 0.88 * (across(e, 1) - across(e, 0)), CENTRED,
                    chart->categories.items[i]);
     covey_buffer_printf(e->svg, "<path d=\"M%d %dV%dH%d\" fill=\"none\" stroke=\"#555\"/>\n", LEFT, TOP, BOTTOM, RIGHT);
     if (chart->rule > 0)

@@ -11,8 +11,6 @@ enum {
     MOST_PANELS = 64 /* of one kind */
 };
 
-#define WORTHY_BOUND 0.5 /* what sequential planning is sure of */
-
 static covey_tally steps_to_target(const covey_group *group)
 {
     return group->steps_to_target;
@@ -140,12 +138,8 @@ static void draw_comparison(gallery *g, const comparison *kind, const char *head
                      by_team                                         ? ""
                      : strcmp(study->teams.names.items[0], "1") == 0 ? " robot"
                                                                      : " robots");
-    covey_chart chart = {title,
-                         by_team ? "robots" : "world",
-                         kind->unit,
-                         .joined = by_team,
-                         .from_zero = kind->measure != bound,
-                         .rule = kind->measure == bound ? WORTHY_BOUND : 0};
+    covey_chart chart = {title, by_team ? "robots" : "world", kind->unit, .joined = by_team,
+                         .from_zero = kind->measure != bound};
     COVEY_EACH (name, *(by_team ? &study->teams.names : &study->worlds.names)) {
         size_t position = chart.categories.count;
         COVEY_PUSH(chart.categories, *name);
