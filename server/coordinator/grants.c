@@ -31,8 +31,8 @@ void covey_grants_find_teammates(const covey_coordinator *c, covey_robot *robot,
         if (other == robot || other->presence == ROBOT_REMOVED || !other->stretch.count)
             continue;
         /* A robot that is larger than the mission's needs that much more room. */
-        double keep =
-            plan->separation + fmax(0, robot->body.radius - plan->radius) + fmax(0, other->body.radius - plan->radius);
+        double keep = plan->separation + c->mission.margin + fmax(0, robot->body.radius - plan->radius) +
+                      fmax(0, other->body.radius - plan->radius);
         if (covey_pose_distance(robot->body.pose, other->stretch.items[0]) <=
             keep + reach + covey_grants_reach(c, other) + 1e-3)
             add_stretch(robot, other, keep, reach);

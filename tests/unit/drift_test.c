@@ -45,6 +45,7 @@ START_TEST(a_noisy_team_explores_with_a_third_of_odometrys_error)
     ck_assert_double_gt(covey_team_figure(team, "odometry_error"), 0.3);
     ck_assert_double_lt(covey_team_figure(team, "trajectory_error"), 0.1);
     ck_assert_double_gt(covey_team_figure(team, "loops_closed"), 3);
+    ck_assert_double_eq(covey_team_figure(team, "collisions"), 0);
     ck_assert_double_lt(covey_team_figure(team, "path_entropy"), 0);
     ck_assert_double_lt(covey_team_figure(team, "map_entropy"), 0.5 * 18 * 18 * M_LN2);
     covey_graph graph = {0};
