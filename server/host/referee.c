@@ -23,6 +23,7 @@ typedef struct {
     bool seen, removed;
     covey_pose before, pose;
     size_t moves; /* in the last step */
+    bool arrived; /* it was first seen then */
     bool start_unknown;
     covey_transform origin; /* of its odometry, in the world */
     COVEY_ARRAY(fix) fixes; /* kept only with SLAM */
@@ -122,6 +123,7 @@ static void follow(covey_referee *referee, player *p)
 {
     p->before = p->pose;
     p->moves = p->sightings.count;
+    p->arrived = !p->seen;
     COVEY_EACH (s, p->sightings) {
         covey_pose pose = covey_transform_pose(s->truth);
         pose.z = referee->stage->frame.planar ? 0 : pose.z;
@@ -136,13 +138,17 @@ static void follow(covey_referee *referee, player *p)
 }
 
 /* Both move in straight lines over the same time. A robot that reports several steps at once, as after a lost link,
- * did not, and is judged where it ends. */
+ * did not, and is judged where it ends. A robot that joins late may be put down beside another, which no grant can
+ * prevent; such a pair is charged only if it then closes in. */
 static bool meet(const player *a, const player *b, double separation)
 {
     covey_vec3 end = covey_vec3_sub(covey_pose_position(a->pose), covey_pose_position(b->pose));
     covey_vec3 start = covey_vec3_sub(covey_pose_position(a->before), covey_pose_position(b->before));
-    return (a->moves || b->moves) && covey_segment_point_distance(a->moves > 1 || b->moves > 1 ? end : start, end,
-                                                                  (covey_vec3){0}) < separation - TOLERANCE;
+    if (a->arrived != b->arrived || !(a->moves || b->moves))
+        return false;
+    double allowed = a->arrived ? separation : fmin(separation, covey_vec3_length(start));
+    return covey_segment_point_distance(a->moves > 1 || b->moves > 1 ? end : start, end, (covey_vec3){0}) <
+           allowed - TOLERANCE;
 }
 
 static void count_meetings(covey_referee *referee)
