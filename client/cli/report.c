@@ -1,9 +1,8 @@
 #include "cli/report.h"
+#include "map/thermal.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-
-#define ZERO_CELSIUS 273.15
 
 const char *covey_bytes_text(double bytes, char text[16])
 {
@@ -49,11 +48,12 @@ static void add_robot(cJSON *list, const covey_robot_report *r)
 static void add_hot_spot(cJSON *list, const covey_hot_spot_report *h)
 {
     const covey_figure figures[] = {{"size", h->size},
-                                    {"temperature_c", h->temperature - ZERO_CELSIUS},
+                                    {"temperature_c", h->temperature - COVEY_ZERO_CELSIUS},
                                     {"deviation", h->deviation},
                                     {"epoch", (double)h->epoch}};
     cJSON *spot = add_item(list, figures, COVEY_COUNT(figures));
     add_numbers(spot, "position", &h->position, 3);
+    cJSON_AddStringToObject(spot, "kind", covey_thermal_kind(h->temperature, h->size));
     cJSON_AddStringToObject(spot, "robot", h->robot);
 }
 
@@ -150,7 +150,9 @@ void covey_report_print(const covey_report *report, bool json)
         print_robot(robot);
     char name[COVEY_MOST_NAME_BYTES + 1];
     COVEY_EACH (h, report->hot_spots)
-        printf("%shot spot at %.2f, %.2f, %.2f: %.1f +- %.1f C, %.2f m across, first seen by %s in epoch %" PRIu64 "\n",
+        printf("%shot spot at %.2f, %.2f, %.2f: %s, %.1f +- %.1f C, %.2f m across, first seen by %s in epoch %" PRIu64
+               "\n",
                h == report->hot_spots.items ? "\n" : "", h->position.x, h->position.y, h->position.z,
-               h->temperature - ZERO_CELSIUS, h->deviation, h->size, harmless(h->robot, name), h->epoch);
+               covey_thermal_kind(h->temperature, h->size), h->temperature - COVEY_ZERO_CELSIUS, h->deviation, h->size,
+               harmless(h->robot, name), h->epoch);
 }

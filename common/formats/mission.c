@@ -2,6 +2,7 @@
 #include "formats/mission.h"
 
 #include "base/file.h"
+#include "base/text.h"
 #include "formats/yaml.h"
 #include "slam/slam.h"
 
@@ -111,6 +112,18 @@ static void expect_drift(covey_mission *mission, covey_noise noise)
     mission->spread += mission->margin;
 }
 
+/* Tabib et al. rank actions by gain a second. Their cameras have 28 times the rays of `depth`, so a search is shorter.
+ * Depth sees farther than heat does, and so a search for heat goes on past any coverage, until nothing is left. */
+static void expect_heat(covey_mission *mission, bool searching)
+{
+    mission->plan.gain_per = COVEY_GAIN_PER_SECOND;
+    mission->plan.compression = 0; /* coarse levels hold no temperatures */
+    mission->plan.samples = 24;
+    mission->plan.horizon = 5;
+    mission->objective.ray_spacing = 3;
+    mission->until = searching ? 1 : mission->until;
+}
+
 void covey_mission_init(covey_mission *mission, covey_preset preset, covey_coordination planner)
 {
     covey_slam_settings slam = covey_slam_defaults(true);
@@ -172,15 +185,19 @@ static covey_status configure(covey_mission *mission, const covey_mission *base,
     covey_buffer file = {0};
     if (path)
         COVEY_TRY(covey_file_read(path, COVEY_YAML_MOST_BYTES, &file, error));
-    /* The first pass finds the preset, the planner and whether poses drift, which decide the defaults of the second. */
+    /* The first pass finds the preset, the planner, drift and heat, which decide the defaults of the second. */
     covey_status status = COVEY_OK;
     for (int pass = 0; pass < 2 && status == COVEY_OK; pass++) {
         covey_noise noise = mission->noise;
         bool drifts = mission->slam || noise != COVEY_NOISE_NONE;
+        bool searching = covey_objective_get(&mission->objective)->thermal;
+        bool thermal = searching || covey_text_same_name(mission->world, "thermal-office");
         if (base)
             *mission = *base;
         else
             covey_mission_init(mission, mission->plan.preset, mission->planner);
+        if (thermal && !base)
+            expect_heat(mission, searching);
         if (drifts)
             expect_drift(mission, noise);
         status = path ? covey_mission_parse(mission, file.data, file.size, path, error) : COVEY_OK;

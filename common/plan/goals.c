@@ -48,9 +48,9 @@ struct covey_goals {
 };
 
 covey_goals *covey_goals_create(covey_roadmap *roadmap, const covey_map *map, covey_goal_rule rule, double step,
-                                double threshold)
+                                double threshold, const covey_objective_settings *objective)
 {
-    covey_objective_settings coverage = covey_objective_defaults();
+    covey_objective_settings coverage = covey_objective_for_goals(objective);
     covey_goals *goals = covey_alloc(1, sizeof *goals);
     *goals = (covey_goals){roadmap,
                            map,
@@ -214,8 +214,7 @@ static covey_goal pick_view(covey_goals *goals, const covey_goal_query *query)
         if (known->value < least || score < needed || is_given_up(goals, visit.position))
             continue;
         best_score = score;
-        best = (covey_goal){visit.node, covey_pose_at(visit.position, known->yaw),
-                            known->value, visit.cost, wary};
+        best = (covey_goal){visit.node, covey_pose_at(visit.position, known->yaw), known->value, visit.cost, wary};
     }
     return best;
 }

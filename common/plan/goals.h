@@ -34,7 +34,7 @@ typedef struct covey_goals covey_goals;
 
 /* Borrows the roadmap and the map. `threshold` is in cells, and only for COVEY_GOAL_NEAREST. */
 covey_goals *covey_goals_create(covey_roadmap *roadmap, const covey_map *map, covey_goal_rule rule, double step,
-                                double threshold);
+                                double threshold, const covey_objective_settings *objective);
 void covey_goals_destroy(covey_goals *goals);
 
 /* Forgets every value, as is needed when the roadmap is reset or cells may have become unknown again. */

@@ -50,7 +50,8 @@ covey_guide *covey_guide_create(const covey_space *space, const covey_plan_setti
     covey_goal_rule rule = plan->strategy == COVEY_STRATEGY_FRONTIER ? COVEY_GOAL_FRONTIER
                            : settings->threshold > 0                 ? COVEY_GOAL_NEAREST
                                                                      : COVEY_GOAL_BEST_RATE;
-    guide->goals = covey_goals_create(guide->roadmap, space->map, rule, plan->step, settings->threshold);
+    guide->goals = covey_goals_create(guide->roadmap, space->map, rule, plan->step, settings->threshold,
+                                      covey_evaluator_settings(evaluator));
     return guide;
 }
 
@@ -249,7 +250,8 @@ static bool review(covey_guide *guide, covey_course *course, const covey_travell
         return course->has_goal = false;
     /* Standing at the goal did not show what it promised, or the robot cannot get there. */
     bool beside = course->goal.cost < 2 * guide->plan->step && course->stalled > 2 * IMPATIENT;
-    if (has_arrived(course, robot) || beside || robot->failed || course->stalled >= EXASPERATED || course->wavers > MOST_WAVERS) {
+    if (has_arrived(course, robot) || beside || robot->failed || course->stalled >= EXASPERATED ||
+        course->wavers > MOST_WAVERS) {
         covey_goals_give_up(guide->goals, &course->goal, robot->learned && !robot->failed ? 0 : 2 * guide->plan->step);
         course->stalled = course->wavers = 0;
         course->advanced |= beside || has_arrived(course, robot); /* one place fewer to try: that is not stuck */

@@ -112,7 +112,9 @@ static void on_sealed(void *context)
     extend_history(host, &report);
     covey_archive_seal(host->archive, &report);
     covey_arena_release(&arena);
-    if (host->referee && covey_referee_coverage(host->referee) >= host->mission.until)
+    /* Depth may have seen every cell while a body is still unread. */
+    bool exhaustive = host->mission.until >= 1 && covey_objective_get(&host->mission.objective)->thermal;
+    if (host->referee && !exhaustive && covey_referee_coverage(host->referee) >= host->mission.until)
         covey_coordinator_finish(host->coordinator, "target");
 }
 
