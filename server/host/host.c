@@ -100,7 +100,7 @@ static void on_sealed(void *context)
 {
     covey_host *host = context;
     if (host->referee)
-        covey_referee_step(host->referee);
+        covey_referee_step(host->referee, covey_atlas_map(covey_coordinator_atlas(host->coordinator)));
     note_score(host);
     if (covey_archive_replaying(host->archive)) {
         extend_history(host, covey_archive_replaying(host->archive));

@@ -32,11 +32,12 @@ typedef struct {
 struct covey_referee {
     const covey_stage *stage;
     const covey_mission *mission;
-    covey_map *connected, *seen;
+    covey_map *unseen; /* the connected free cells that have not been seen */
+    covey_map *seen;   /* from the true poses, where the shared map is drawn from believed ones */
     covey_integrator *integrator;
     COVEY_ARRAY(float) ranges;
     COVEY_ARRAY(player) players;
-    uint64_t covered, collisions;
+    uint64_t connected, collisions;
 };
 
 covey_referee *covey_referee_create(const covey_stage *stage, const covey_mission *mission)
@@ -44,6 +45,7 @@ covey_referee *covey_referee_create(const covey_stage *stage, const covey_missio
     covey_referee *referee = covey_alloc(1, sizeof *referee);
     *referee = (covey_referee){stage, mission, covey_world_connected(stage->world.map, stage->world.start),
                                covey_map_create(&stage->frame), covey_integrator_create(COVEY_EXACT_SENSOR)};
+    referee->connected = covey_map_count(referee->unseen).free;
     return referee;
 }
 
@@ -56,7 +58,7 @@ void covey_referee_destroy(covey_referee *referee)
         free(p->sightings.items);
         free(p->fixes.items);
     }
-    covey_map_destroy(referee->connected);
+    covey_map_destroy(referee->unseen);
     covey_map_destroy(referee->seen);
     covey_integrator_destroy(referee->integrator);
     free(referee->ranges.items);
@@ -130,7 +132,8 @@ static void follow(covey_referee *referee, player *p)
         if (!p->seen)
             p->before = p->pose = pose;
         referee->collisions += hits_wall(referee, p, p->pose, pose);
-        look(referee, p, s);
+        if (referee->mission->slam)
+            look(referee, p, s);
         p->pose = pose;
         p->seen = true;
     }
@@ -159,31 +162,42 @@ static void count_meetings(covey_referee *referee)
             referee->collisions += b->seen && !b->removed && meet(a, b, separation);
 }
 
-/* A free cell that is seen never changes again, so each is counted once. */
-static void count_covered(covey_referee *referee)
+/* Counts, once each, the connected cells that a block shows to be free. */
+static void credit(covey_referee *referee, const covey_block *block)
 {
-    size_t count;
-    const covey_block *const *touched = covey_map_touched(referee->seen, &count);
-    for (size_t i = 0; i < count; i++) {
-        const covey_block *connected = covey_map_find(referee->connected, touched[i]->at);
-        for (unsigned slot = 0; connected && slot < 64; slot++)
-            referee->covered += (uint64_t)__builtin_popcountll(touched[i]->changed[slot] & connected->known[slot]);
+    const covey_block *unseen = covey_map_find(referee->unseen, block->at);
+    for (unsigned slot = 0; unseen && slot < 64; slot++) {
+        uint64_t cells = block->known[slot] & ~block->occupied[slot] & unseen->known[slot];
+        if (cells)
+            covey_map_paint(referee->unseen,
+                            covey_cell_child(block->at, slot, covey_frame_shift(&referee->stage->frame)), cells,
+                            COVEY_UNKNOWN);
     }
 }
 
-void covey_referee_step(covey_referee *referee)
+/* The first time, the map may hold what was known at the start. */
+static void credit_changes(covey_referee *referee, const covey_map *map)
+{
+    size_t count;
+    const covey_block *const *touched = covey_map_touched(map, &count);
+    bool first = covey_referee_coverage(referee) == 0;
+    for (size_t i = 0; i < (first ? covey_map_block_count(map) : count); i++)
+        credit(referee, first ? covey_map_block(map, i) : touched[i]);
+}
+
+void covey_referee_step(covey_referee *referee, const covey_map *shared)
 {
     covey_map_begin(referee->seen, covey_map_version(referee->seen) + 1);
     COVEY_EACH (p, referee->players)
         follow(referee, p);
     if (referee->mission->plan.separation > 0)
         count_meetings(referee);
-    count_covered(referee);
+    credit_changes(referee, referee->mission->slam ? referee->seen : shared);
 }
 
 double covey_referee_coverage(const covey_referee *referee)
 {
-    return (double)referee->covered / (double)covey_map_count(referee->connected).free;
+    return (double)(referee->connected - covey_map_count(referee->unseen).free) / (double)referee->connected;
 }
 
 uint64_t covey_referee_collisions(const covey_referee *referee)

@@ -14,8 +14,9 @@ void covey_referee_destroy(covey_referee *referee);
 /* Takes note of a Hello, Observation or Leave that the coordinator has accepted. */
 void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_message *message);
 
-/* Ends a step, with the observations witnessed since the last. */
-void covey_referee_step(covey_referee *referee);
+/* Ends a step, with the observations witnessed since the last. Where poses are trusted, what has been seen is what the
+ * shared map holds. With SLAM that map may be askew, so each robot's sensor is cast from its true pose instead. */
+void covey_referee_step(covey_referee *referee, const covey_map *shared);
 
 /* The share that has been seen of the free cells that are face-connected to the start. */
 double covey_referee_coverage(const covey_referee *referee);
