@@ -155,9 +155,14 @@ static covey_status check_equal(const char *what, double ours, double theirs, co
                : covey_fail(error, "%s: we have %.0f cells and OctoMap %.0f", what, ours, theirs);
 }
 
+static double target_for(covey_simd simd)
+{
+    return simd == COVEY_SIMD_AVX512 ? 40 : simd == COVEY_SIMD_AVX2 ? 20 : 0;
+}
+
 static covey_status compare_views(covey_bench *bench, scene *s, double octomap, covey_error *error)
 {
-    const double targets[] = {0, 20, 40}, expected = s->total;
+    const double expected = s->total;
     double coverage = 0;
     for (covey_simd simd = 0; simd <= covey_simd_best(); simd++) {
         char name[64];
@@ -165,7 +170,7 @@ static covey_status compare_views(covey_bench *bench, scene *s, double octomap, 
         use(s, simd, "coverage");
         coverage = microseconds(new_views, s);
         COVEY_TRY(check_equal(name, s->total, expected, error));
-        covey_bench_report(bench, (covey_bench_row){name, "us", coverage, "OctoMap view", octomap, targets[simd]});
+        covey_bench_report(bench, (covey_bench_row){name, "us", coverage, "OctoMap view", octomap, target_for(simd)});
     }
     for (size_t i = 0; i < DECISIONS; i++)
         covey_evaluator_claim(s->evaluator, s->map, &s->rig, s->claims,
