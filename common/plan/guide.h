@@ -1,8 +1,9 @@
 /* Keeps each robot on its way to a goal of its own, epoch after epoch.
  *
  * A goal is kept until it is seen, reached or clearly beaten. A robot that neither learns anything nor gets nearer is
- * first pulled harder, then routed around its teammates, and at last its goal is given up; so is one that keeps changing. Every epoch therefore
- * fills in the map, shortens a route or rules out a goal, and a mission cannot go on for ever. */
+ * first pulled harder, then routed around its teammates, and at last its goal is given up; so is one that keeps
+ * changing. Every epoch therefore fills in the map, shortens a route or rules out a goal, and a mission cannot go on
+ * for ever. */
 #pragma once
 
 #include "plan/goals.h"

@@ -5,7 +5,9 @@
 #include "bench.h"
 #include "support/team.h"
 
-enum { SEEDS = 10 };
+enum {
+    SEEDS = 10
+};
 
 #define A_QUARTER_FEWER (4.0 / 3)
 #define PAPERS_BOXES 890 /* Corah and Michael, section IX */
@@ -44,7 +46,8 @@ static double mean_iterations(const char *world, const char *team, const char *p
 static double compare(covey_bench *bench, const char *name, const char *world, const char *team, const char *baseline)
 {
     double ours = mean_iterations(world, team, "");
-    covey_bench_report(bench, (covey_bench_row){name, "iter", ours, baseline, mean_iterations(world, team, baseline), A_QUARTER_FEWER});
+    covey_bench_report(bench, (covey_bench_row){name, "iter", ours, baseline, mean_iterations(world, team, baseline),
+                                                A_QUARTER_FEWER});
     return ours;
 }
 
@@ -52,7 +55,8 @@ static covey_status run(covey_bench *bench, covey_error *error)
 {
     (void)error;
     const char *worlds[] = {"boxes", "skylight", "office"};
-    const char *maps[] = {"maps2d/freiburg/fr079.yaml", "maps2d/stdr/hospital_section.yaml", "maps2d/aws_house/map.yaml"};
+    const char *maps[] = {"maps2d/freiburg/fr079.yaml", "maps2d/stdr/hospital_section.yaml",
+                          "maps2d/aws_house/map.yaml"};
     for (size_t i = 0; i < COVEY_COUNT(maps); i++) {
         char *path = covey_bench_data(bench, maps[i]);
         if (path)
@@ -67,4 +71,5 @@ static covey_status run(covey_bench *bench, covey_error *error)
     return COVEY_OK;
 }
 
-const covey_benchmark covey_exploration_benchmark = {"exploration", "Robot-iterations to 90%, as the mean of 10 seeds", run, true};
+const covey_benchmark covey_exploration_benchmark = {"exploration", "Robot-iterations to 90%, as the mean of 10 seeds",
+                                                     run, true};

@@ -3,7 +3,10 @@
 #include "bench.h"
 #include "support/team.h"
 
-enum { WARM_UP = 1, STEPS = 9 };
+enum {
+    WARM_UP = 1,
+    STEPS = 9
+};
 
 /* Both teams have eight robots to a room, spread evenly, and so are at the same stage of their missions. */
 #define SMALL_TEAM "--world boxes:2x2 --robots 32 --spread 2.4 --until 1"
@@ -38,7 +41,8 @@ static covey_status measure(const char *flags, int threads, covey_agent_kind kin
     covey_team_run_steps(team, WARM_UP + STEPS);
     cost after = spent(team);
     double steps = STEPS * covey_team_figure(team, "robots");
-    *each = (cost){(after.cpu - before.cpu) / steps, (after.wall - before.wall) / steps, (after.bytes - before.bytes) / steps};
+    *each = (cost){(after.cpu - before.cpu) / steps, (after.wall - before.wall) / steps,
+                   (after.bytes - before.bytes) / steps};
     covey_team_destroy(team);
     return COVEY_OK;
 }
@@ -48,8 +52,10 @@ static covey_status compare_teams(covey_bench *bench, covey_error *error)
     cost small, large;
     COVEY_TRY(measure(SMALL_TEAM, 1, COVEY_AGENT_SEARCHES, &small, error));
     COVEY_TRY(measure(LARGE_TEAM, 1, COVEY_AGENT_SEARCHES, &large, error));
-    covey_bench_report(bench, (covey_bench_row){"CPU per robot-step, 256 robots", "ms", 1e3 * large.cpu, "32 robots", 1e3 * small.cpu, 1 / GROWTH});
-    covey_bench_report(bench, (covey_bench_row){"bytes per robot-step, 256 robots", "B", large.bytes, "32 robots", small.bytes, 1 / GROWTH});
+    covey_bench_report(bench, (covey_bench_row){"CPU per robot-step, 256 robots", "ms", 1e3 * large.cpu, "32 robots",
+                                                1e3 * small.cpu, 1 / GROWTH});
+    covey_bench_report(bench, (covey_bench_row){"bytes per robot-step, 256 robots", "B", large.bytes, "32 robots",
+                                                small.bytes, 1 / GROWTH});
     return COVEY_OK;
 }
 
@@ -63,7 +69,8 @@ static covey_status compare_cores(covey_bench *bench, covey_error *error)
     cost one, two;
     COVEY_TRY(measure(LARGE_TEAM, 1, COVEY_AGENT_SCANS_ONLY, &one, error));
     COVEY_TRY(measure(LARGE_TEAM, 2, COVEY_AGENT_SCANS_ONLY, &two, error));
-    covey_bench_report(bench, (covey_bench_row){"the coordinator's planning, two threads", "ms", 1e3 * two.wall, "one thread", 1e3 * one.wall, 1.7});
+    covey_bench_report(bench, (covey_bench_row){"the coordinator's planning, two threads", "ms", 1e3 * two.wall,
+                                                "one thread", 1e3 * one.wall, 1.7});
     return COVEY_OK;
 }
 
@@ -76,8 +83,10 @@ static covey_status measure_traffic(covey_bench *bench, covey_error *error)
     for (size_t i = 0; i < 32; i++)
         cells += (double)covey_map_changes(covey_agent_map(covey_bot_agent(covey_team_bot(team, i))));
     double bytes = spent(team).bytes / covey_team_figure(team, "robot_iterations");
-    covey_bench_report(bench, (covey_bench_row){"traffic per robot-step, 32 robots in boxes", "B", bytes, "limit", 16000, 1});
-    covey_bench_report(bench, (covey_bench_row){"map deltas per changed cell", "B", covey_team_figure(team, "delta_bytes") / cells, "limit", 1, 1});
+    covey_bench_report(bench,
+                       (covey_bench_row){"traffic per robot-step, 32 robots in boxes", "B", bytes, "limit", 16000, 1});
+    covey_bench_report(bench, (covey_bench_row){"map deltas per changed cell", "B",
+                                                covey_team_figure(team, "delta_bytes") / cells, "limit", 1, 1});
     covey_team_destroy(team);
     return COVEY_OK;
 }
@@ -87,7 +96,8 @@ static void weigh_map(covey_bench *bench)
     covey_frame frame = covey_frame_make(0.1, false);
     covey_map *map = covey_map_create(&frame);
     covey_map_fill(map, (covey_span){{0, 0, 0}, {999, 999, 99}}, COVEY_FREE);
-    covey_bench_report(bench, (covey_bench_row){"a known map of 100 x 100 x 10 m", "MB", (double)covey_map_bytes(map) / 1e6, "limit", 400, 1});
+    covey_bench_report(bench, (covey_bench_row){"a known map of 100 x 100 x 10 m", "MB",
+                                                (double)covey_map_bytes(map) / 1e6, "limit", 400, 1});
     covey_map_destroy(map);
 }
 

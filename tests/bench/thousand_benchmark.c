@@ -18,7 +18,8 @@ static covey_status run(covey_bench *bench, covey_error *error)
         return covey_fail(error, "the mission missed its target, had a collision, or left replicas unequal");
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    covey_bench_report(bench, (covey_bench_row){"peak memory, 1024 robots", "MB", (double)usage.ru_maxrss * 1024 / 1e6, "limit", 4000, 1});
+    covey_bench_report(bench, (covey_bench_row){"peak memory, 1024 robots", "MB", (double)usage.ru_maxrss * 1024 / 1e6,
+                                                "limit", 4000, 1});
     return COVEY_OK;
 }
 

@@ -62,8 +62,10 @@ static void welcome(rover *r, uint64_t mission, uint64_t session, uint64_t ackno
 {
     covey_setting setting = {"cut-off", cut_off};
     tell(r, (covey_message){COVEY_REFUSAL, .refusal.code = COVEY_REFUSED_NO_SESSION});
-    tell(r, (covey_message){COVEY_WELCOME, .welcome = {session, 0, "rover", mission, acknowledged,
-                                                       covey_frame_make(0.1, true), {&setting, 1}, LEASE}});
+    tell(r, (covey_message){
+                COVEY_WELCOME,
+                .welcome = {
+                    session, 0, "rover", mission, acknowledged, covey_frame_make(0.1, true), {&setting, 1}, LEASE}});
 }
 
 static void join(rover *r, const char *spool, const char *cut_off)
@@ -311,10 +313,11 @@ START_TEST(a_mission_with_a_radio_range_ends_under_each_policy)
     static const struct {
         const char *policy, *outcome;
         double least, most, farthest;
-    } cases[] = {{"hold", "stuck", 0.3, 0.7, 1.8}, {"return", "explored", 0.5, 0.75, 1.8}, {"explore", "target", 0.99, 1, 4}};
+    } cases[] = {
+        {"hold", "stuck", 0.3, 0.7, 1.8}, {"return", "explored", 0.5, 0.75, 1.8}, {"explore", "target", 0.99, 1, 4}};
     for (size_t i = 0; i < 2 * COVEY_COUNT(cases); i++) {
-        covey_mission mission =
-            covey_tiny_mission("--radio-range 1.5 --robots 2 --cut-off %s --clock %s", cases[i / 2].policy, clocks[i % 2]);
+        covey_mission mission = covey_tiny_mission("--radio-range 1.5 --robots 2 --cut-off %s --clock %s",
+                                                   cases[i / 2].policy, clocks[i % 2]);
         covey_team *team = covey_tiny_team(&mission);
         double farthest = run_to_the_end(team, &mission), coverage = covey_team_figure(team, "coverage");
         ck_assert_str_eq(covey_team_outcome(team), cases[i / 2].outcome);
