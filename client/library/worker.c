@@ -110,6 +110,8 @@ static void on_granted(void *context, const covey_grant *grant)
                            .ticket = ++w->grants,
                            .deadline = grant->expires > 0 ? w->round_arrived + grant->expires : INFINITY};
     letter.event.path = keep_path(&letter, grant->path);
+    double planning = grant->path.count ? covey_now() - w->round_arrived : 0;
+    letter.event.speed_limit = covey_plan_speed_limit(&covey_agent_searcher(w->agent)->plan, planning);
     post(w, letter);
 }
 

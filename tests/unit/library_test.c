@@ -251,6 +251,18 @@ START_TEST(the_lease_is_kept_in_silence_while_the_caller_is_away)
 }
 END_TEST
 
+START_TEST(the_speed_limit_follows_the_planning_rate)
+{
+    pid_t server = serve("--plan-every", "1e-6");
+    cvy_robot *robot = join((cvy_robot_options){0});
+    ck_assert_double_eq(await(robot, CVY_EVENT_GRANT)->speed_limit, 1);
+    observe(robot, 0, CVY_ARRIVED);
+    double limit = await(robot, CVY_EVENT_GRANT)->speed_limit;
+    ck_assert(limit > 0 && limit < 0.1); /* no round takes under 10 microseconds */
+    finish(robot, server);
+}
+END_TEST
+
 START_TEST(a_second_arrival_does_not_end_a_grant_not_yet_taken)
 {
     pid_t server = serve("--lease", "60");
@@ -271,4 +283,5 @@ END_TEST
 COVEY_TESTS(a_map_is_drawn_saved_and_read_back, gains_are_conditional_and_follow_the_map,
             structs_from_a_later_release_work_until_they_use_what_is_new, mistakes_fail_the_call_that_made_them,
             no_answer_is_a_failure_that_stays, a_caller_that_plans_gets_gains_and_the_grant_it_chose,
-            the_lease_is_kept_in_silence_while_the_caller_is_away, a_second_arrival_does_not_end_a_grant_not_yet_taken)
+            the_lease_is_kept_in_silence_while_the_caller_is_away, the_speed_limit_follows_the_planning_rate,
+            a_second_arrival_does_not_end_a_grant_not_yet_taken)

@@ -64,6 +64,8 @@ typedef struct {
     const double *gains, *rewards;
     const uint32_t *steps;
     size_t candidate_count;
+    /* Of a grant: metres a second. The mission's `speed`, or less if `plan-every` ties it to how long planning took. */
+    double speed_limit;
 } cvy_event;
 
 typedef enum {
