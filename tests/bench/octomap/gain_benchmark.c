@@ -197,17 +197,17 @@ static covey_status compare_scans(covey_bench *bench, scene *s, covey_error *err
 }
 
 /* The whole team's time for each search: the coordinator, the replicas and the simulation are charged to it too. */
-static covey_status compare_searches(covey_bench *bench, double octomap, covey_error *error)
+static covey_status compare_search(covey_bench *bench, const char *name, const char *flags, double octomap,
+                                   covey_error *error)
 {
     covey_mission mission;
     covey_team *team;
-    COVEY_TRY(covey_team_mission(MISSION " --search-samples 200 --horizon 10 --lookahead 10", &mission, error));
+    COVEY_TRY(covey_team_mission(flags, &mission, error));
     COVEY_TRY(covey_team_create(&mission, COVEY_AGENT_SEARCHES, &team, error));
     double start = covey_bench_thread_seconds();
     covey_team_run(team, INFINITY);
     double search = 1e3 * (covey_bench_thread_seconds() - start) / covey_team_figure(team, "robot_iterations");
-    covey_bench_report(bench, (covey_bench_row){"one robot's search, over a mission", "ms", search, "20 OctoMap views",
-                                                20 * octomap / 1e3, 1});
+    covey_bench_report(bench, (covey_bench_row){name, "ms", search, "20 OctoMap views", 20 * octomap / 1e3, 1});
     covey_team_destroy(team);
     return COVEY_OK;
 }
@@ -218,7 +218,8 @@ static covey_status compare(covey_bench *bench, scene *s, covey_error *error)
     double octomap = microseconds(octomap_views, s);
     COVEY_TRY(compare_views(bench, s, octomap, error));
     COVEY_TRY(compare_scans(bench, s, error));
-    return compare_searches(bench, octomap, error);
+    COVEY_TRY(compare_search(bench, "a search of 200 samples, 3 steps (default)", MISSION, octomap, error));
+    return compare_search(bench, "a search of 200 samples, 10 steps", MISSION " --lookahead 10", octomap, error);
 }
 
 static covey_status run(covey_bench *bench, covey_error *error)
