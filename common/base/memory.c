@@ -7,7 +7,8 @@
 #include "base/log.h"
 
 enum {
-    CHUNK_BYTES = 4096
+    CHUNK_BYTES = 4096,
+    CACHE_LINE = 64
 };
 
 struct covey_chunk {
@@ -26,6 +27,15 @@ void *covey_alloc(size_t count, size_t size)
 {
     void *items = calloc(count ? count : 1, size ? size : 1);
     if (!items)
+        run_out(count, size);
+    return items;
+}
+
+void *covey_alloc_aligned(size_t count, size_t size)
+{
+    void *items = NULL;
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes) || posix_memalign(&items, CACHE_LINE, bytes ? bytes : 1) != 0)
         run_out(count, size);
     return items;
 }

@@ -14,6 +14,8 @@
 
 /* Zeroed room for `count` items. */
 void *covey_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
+/* The same, but not zeroed, and beginning on a cache line. */
+void *covey_alloc_aligned(size_t count, size_t size) __attribute__((returns_nonnull));
 void *covey_copy(const void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 char *covey_strdup(const char *text) __attribute__((returns_nonnull));
 

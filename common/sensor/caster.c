@@ -1,4 +1,4 @@
-/* A cast has three parts. The map's bit planes are copied into a window. Packets of rays are traced through it with no
+/* A cast has three parts. The map's solid cells are drawn in a window. Packets of rays are traced through it with no
  * regard to the map, which vectorises without gathers. Then each ray's addresses are read until one is solid. */
 #include "sensor/caster.h"
 
@@ -21,8 +21,7 @@ struct covey_caster {
     size_t room;
     uint64_t *solid, *unknown;
     uint32_t *listed; /* the index in `bricks`, where there are unknown cells */
-    uint8_t (*stamps)[64];
-    uint8_t stamp; /* marks the cells seen in this cast, so that the window need not be cleared */
+    uint8_t (*cells)[64];
 
     COVEY_ARRAY(covey_trace_row) rows;
     COVEY_ARRAY(uint64_t) columns, bricks, masks;
@@ -43,7 +42,7 @@ static void release_window(covey_caster *caster)
     free(caster->solid);
     free(caster->unknown);
     free(caster->listed);
-    free(caster->stamps);
+    free(caster->cells);
 }
 
 void covey_caster_destroy(covey_caster *caster)
@@ -90,13 +89,19 @@ static void open_window(covey_caster *caster, int size)
         caster->solid = covey_alloc(bricks, sizeof *caster->solid);
         caster->unknown = covey_alloc(bricks, sizeof *caster->unknown);
         caster->listed = covey_alloc(bricks, sizeof *caster->listed);
-        caster->stamps = covey_alloc(bricks, sizeof *caster->stamps);
-        caster->solid[0] = UINT64_MAX;
+        caster->cells = covey_alloc_aligned(bricks, sizeof *caster->cells);
+        caster->cells[0][0] = COVEY_SOLID;
     }
-    if (++caster->stamp == 0) {
-        memset(caster->stamps, 0, caster->room * sizeof *caster->stamps);
-        caster->stamp = 1;
+}
+
+static void open_rows(covey_caster *caster, size_t count)
+{
+    if (count > caster->rows.capacity) {
+        free(caster->rows.items);
+        caster->rows.items = covey_alloc_aligned(count, sizeof *caster->rows.items);
+        caster->rows.capacity = count;
     }
+    caster->rows.count = count;
 }
 
 /* For each brick coordinate on each axis, the bits that are within the bounds on that axis. */
@@ -179,30 +184,39 @@ static void fill_window(covey_caster *caster, const covey_map *map, const covey_
     caster->bricks.count = caster->masks.count = caster->positions.count = count;
 }
 
+/* Until now they were bits, which are cheaper to work out; a ray reads bytes sooner. */
+static void draw_window(covey_caster *caster, const covey_window *window, covey_span bricks)
+{
+    covey_span starts = {bricks.min, {bricks.min.x, bricks.max.y, bricks.max.z}};
+    COVEY_EACH_CELL (first, starts) {
+        uint32_t position = covey_window_position(window, first);
+        caster->tracer->spread(caster->cells + position, caster->solid + position,
+                               (size_t)(bricks.max.x - first.x) + 1);
+    }
+}
+
 static void mark_packet(covey_caster *caster, size_t rays)
 {
-    const uint64_t *solid = caster->solid;
-    uint8_t *restrict stamps = caster->stamps[0], stamp = caster->stamp;
+    uint8_t *restrict cells = caster->cells[0];
     const uint32_t *rows = caster->rows.items[0];
-    for (size_t lane = 0; lane < rays; lane++) {
-        const uint32_t *step = rows + lane;
-        for (uint32_t at = *step; !(solid[at >> 6] >> (at & 63) & 1); at = *(step += COVEY_PACKET))
-            stamps[at] = stamp;
-    }
+    for (size_t lane = 0; lane < rays; lane++)
+#pragma GCC unroll 4
+        for (const uint32_t *step = rows + lane; cells[*step] != COVEY_SOLID; step += COVEY_PACKET)
+            cells[*step] = COVEY_SEEN;
 }
 
 /* The same, and notes the address of each unknown cell on each ray. */
 static void record_packet(covey_caster *caster, size_t rays)
 {
     COVEY_RESERVE(caster->visits, caster->visits.count + rays * caster->rows.count);
-    const uint64_t *solid = caster->solid, *unknown = caster->unknown;
-    uint8_t *restrict stamps = caster->stamps[0], stamp = caster->stamp;
+    const uint64_t *unknown = caster->unknown;
+    uint8_t *restrict cells = caster->cells[0];
     uint32_t *restrict visits = caster->visits.items;
     size_t count = caster->visits.count;
     for (size_t lane = 0; lane < rays; lane++) {
         const uint32_t *step = caster->rows.items[0] + lane;
-        for (uint32_t at = *step; !(solid[at >> 6] >> (at & 63) & 1); at = *(step += COVEY_PACKET)) {
-            stamps[at] = stamp;
+        for (uint32_t at = *step; cells[at] != COVEY_SOLID; at = *(step += COVEY_PACKET)) {
+            cells[at] = COVEY_SEEN;
             visits[count] = at;
             count += unknown[at >> 6] >> (at & 63) & 1;
         }
@@ -220,12 +234,12 @@ static void cast_in_window(covey_caster *caster, const covey_aim *aim, const cov
         caster->unknown[positions[i]] = caster->masks.items[i];
         caster->listed[positions[i]] = (uint32_t)i;
     }
-    COVEY_RESIZE(caster->rows, covey_trace_rows(span, aim->cell));
+    open_rows(caster, covey_trace_rows(span, aim->cell));
     for (size_t first = 0; first < sensor->count; first += COVEY_PACKET) {
         caster->tracer->trace(aim, sensor, first, NULL, window, caster->rows.items, caster->rows.count);
         (with_rays ? record_packet : mark_packet)(caster, COVEY_MIN(sensor->count - first, COVEY_PACKET));
     }
-    caster->tracer->match((const uint8_t(*)[64])caster->stamps, caster->stamp, positions, caster->masks.items, count);
+    caster->tracer->match((const uint8_t(*)[64])caster->cells, positions, caster->masks.items, count);
     if (!with_rays)
         return;
     uint32_t *restrict visits = caster->visits.items;
@@ -286,8 +300,10 @@ static covey_view cast(covey_caster *caster, const covey_map *map, const covey_s
     } else {
         open_window(caster, size);
         fill_window(caster, map, &window, span);
-        if (caster->bricks.count)
+        if (caster->bricks.count) {
+            draw_window(caster, &window, covey_span_parents(span, covey_frame_shift(frame)));
             cast_in_window(caster, &aim, sensor, &window, span, with_rays);
+        }
     }
     return (covey_view){caster->bricks.count, caster->bricks.items, caster->masks.items, span,
                         caster->ends.count,   caster->visits.items, caster->ends.items};

@@ -57,9 +57,9 @@ static void stamp_ray(covey_sweep *sweep, const covey_window *window, const uint
     uint8_t *restrict stamps = sweep->stamps.items[0];
     uint32_t last = *step;
     for (uint32_t next; (next = *(step += COVEY_PACKET)); last = next)
-        stamps[last] = 1;
+        stamps[last] = COVEY_SEEN;
     if (ending == COVEY_END_OPEN)
-        stamps[last] = 1;
+        stamps[last] = COVEY_SEEN;
     else if (ending == COVEY_END_WALL)
         brick_at(sweep, brick_of(window, last >> 6))->hit |= (uint64_t)1 << (last & 63);
 }
@@ -71,7 +71,7 @@ static void gather_stamps(covey_sweep *sweep, const covey_window *window, covey_
         COVEY_PUSH(sweep->positions, covey_window_position(window, brick));
         COVEY_PUSH(sweep->masks, UINT64_MAX);
     }
-    sweep->tracer->match((const uint8_t(*)[64])sweep->stamps.items, 1, sweep->positions.items, sweep->masks.items,
+    sweep->tracer->match((const uint8_t(*)[64])sweep->stamps.items, sweep->positions.items, sweep->masks.items,
                          sweep->masks.count);
     for (size_t i = 0; i < sweep->masks.count; i++) {
         if (!sweep->masks.items[i])

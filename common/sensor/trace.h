@@ -17,6 +17,12 @@ typedef struct {
 
 typedef uint32_t covey_trace_row[COVEY_PACKET];
 
+/* What a window holds for a cell, in a byte. It is 0 otherwise. */
+enum {
+    COVEY_SEEN = 1,
+    COVEY_SOLID = 0xff
+};
+
 typedef struct {
     /* The least and greatest extent of the rays on each axis, in cells from the sensor. */
     void (*measure)(const covey_aim *aim, const covey_sensor *sensor, float low[3], float high[3]);
@@ -25,8 +31,10 @@ typedef struct {
      * around. */
     void (*trace)(const covey_aim *aim, const covey_sensor *sensor, size_t first, const int32_t ends[COVEY_PACKET],
                   const covey_window *window, covey_trace_row *rows, size_t most_rows);
-    /* For each of `count` bricks, keeps in masks[i] the bits whose byte in stamps[positions[i]] equals `stamp`. */
-    void (*match)(const uint8_t (*stamps)[64], uint8_t stamp, const uint32_t *positions, uint64_t *masks, size_t count);
+    /* Overwrites `count` bricks: the cells in solid[i] are solid, and the rest not yet seen. */
+    void (*spread)(uint8_t (*cells)[64], const uint64_t *solid, size_t count);
+    /* For each of `count` bricks, keeps in masks[i] the cells that are seen in cells[positions[i]]. */
+    void (*match)(const uint8_t (*cells)[64], const uint32_t *positions, uint64_t *masks, size_t count);
 } covey_tracer;
 
 extern const covey_tracer covey_tracer_portable, covey_tracer_avx2, covey_tracer_avx512;

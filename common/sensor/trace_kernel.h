@@ -1,17 +1,13 @@
 /* The tracing kernels, written once in vector types and compiled for each instruction set. The including file defines
- * LANES, TARGET and `uint64_t equal_bytes(const uint8_t bytes[64], uint8_t value)`.
- * Each operation mirrors one in ray.h, in the same order, so the results are identical. */
+ * LANES, TARGET, `uint64_t equal_bytes(const uint8_t bytes[64], uint8_t value)` and
+ * `void set_bytes(uint8_t bytes[64], uint64_t bits)`, which writes COVEY_SOLID for each bit that is set and 0
+ * otherwise. Each operation mirrors one in ray.h, in the same order, so the results are identical. */
 #pragma once
 
 #include <string.h>
 
+#include "sensor/lanes.h"
 #include "sensor/trace.h"
-
-#define INLINE TARGET static inline __attribute__((always_inline))
-
-typedef float floats __attribute__((vector_size(4 * LANES)));
-typedef int32_t ints __attribute__((vector_size(4 * LANES)));
-typedef uint32_t words __attribute__((vector_size(4 * LANES)));
 
 typedef struct {
     words next, period, step;
@@ -19,7 +15,8 @@ typedef struct {
 
 typedef struct {
     axis_lanes x, y, z;
-    words address, alive;
+    words address;
+    lane_set alive;
 } ray_lanes;
 
 INLINE floats choose(ints condition, floats yes, floats no)
@@ -77,34 +74,25 @@ INLINE ray_lanes start(const covey_aim *aim, const covey_sensor *sensor, size_t 
     const words zero = {0};
     return (ray_lanes){start_axis(aim, 0, sensor, first, window->axes[0]),
                        start_axis(aim, 1, sensor, first, window->axes[1]),
-                       start_axis(aim, 2, sensor, first, window->axes[2]), zero + window->start, ~zero};
+                       start_axis(aim, 2, sensor, first, window->axes[2]), zero + window->start, after(zero + 1, zero)};
 }
 
 /* Writes where the rays are, and steps them. */
 INLINE void advance(ray_lanes *rays, const uint32_t axes[3], uint32_t *row)
 {
-    words here = rays->address & rays->alive;
+    const words zero = {0};
+    words here = only(rays->alive, rays->address), x = rays->x.next, y = rays->y.next, z = rays->z.next;
     memcpy(row, &here, sizeof here);
-    ints x = (ints)rays->x.next, y = (ints)rays->y.next, z = (ints)rays->z.next;
-    words not_x = (words)((x > y) | (x > z)), not_y = (words)(y > z);
-    words on_x = ~not_x, on_y = not_x & ~not_y, on_z = not_x & not_y;
+    lane_set x_y = after(x, y), x_z = after(x, z), y_z = after(y, z);
+    lane_set on_x = ~(x_y | x_z), on_y = x_y & ~y_z, on_z = x_z & y_z;
     /* Times stay under 2^31 while a ray lives, so it has ended when all three have the bit of COVEY_RAY_END. */
-    rays->alive &= ~(words)((ints)((words)(x & y & z) << 1) >> 31);
-    rays->x.next += rays->x.period & on_x;
-    rays->y.next += rays->y.period & on_y;
-    rays->z.next += rays->z.period & on_z;
-    words bits = (on_x & axes[0]) | (on_y & axes[1]) | (on_z & axes[2]);
-    words step = (on_x & rays->x.step) | (on_y & rays->y.step) | (on_z & rays->z.step);
+    rays->alive &= after(~(x & y & z) & COVEY_RAY_END, zero);
+    rays->x.next = add_in(on_x, x, rays->x.period);
+    rays->y.next = add_in(on_y, y, rays->y.period);
+    rays->z.next = add_in(on_z, z, rays->z.period);
+    words bits = only(on_x, zero + axes[0]) | only(on_y, zero + axes[1]) | only(on_z, zero + axes[2]);
+    words step = only(on_x, rays->x.step) | only(on_y, rays->y.step) | only(on_z, rays->z.step);
     rays->address = (rays->address & ~bits) | (((rays->address & bits) + step) & bits);
-}
-
-INLINE bool any(words lanes)
-{
-    uint64_t parts[LANES / 2], all = 0;
-    memcpy(parts, &lanes, sizeof parts);
-    for (int i = 0; i < LANES / 2; i++)
-        all |= parts[i];
-    return all != 0;
 }
 
 /* Moves the rays' clocks on, so that they reach COVEY_RAY_END at their own ends. */
@@ -140,9 +128,14 @@ TARGET static void trace(const covey_aim *aim, const covey_sensor *sensor, size_
     }
 }
 
-TARGET static void match(const uint8_t (*stamps)[64], uint8_t stamp, const uint32_t *positions, uint64_t *masks,
-                         size_t count)
+TARGET static void match(const uint8_t (*cells)[64], const uint32_t *positions, uint64_t *masks, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        masks[i] &= equal_bytes(stamps[positions[i]], stamp);
+        masks[i] &= equal_bytes(cells[positions[i]], COVEY_SEEN);
+}
+
+TARGET static void spread(uint8_t (*cells)[64], const uint64_t *solid, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        set_bytes(cells[i], solid[i]);
 }
