@@ -88,6 +88,8 @@ void covey_onboard_plan(covey_onboard *onboard, const covey_searcher *searcher, 
         .previous = covey_path_action(&searcher->previous),
         .seed = covey_hash(covey_hash(~searcher->objective.seed, round->epoch), searcher->id),
         .compression = searcher->compression,
+        .neighbours = round->neighbours.items,
+        .neighbour_count = round->neighbours.count,
     };
     covey_planner_propose(onboard->planner, &problem, candidates);
 }

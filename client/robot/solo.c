@@ -40,7 +40,7 @@ covey_solo *covey_solo_create(covey_onboard *onboard, covey_searcher *searcher, 
     solo->guide = covey_guide_create(&solo->space, &searcher->plan, &(covey_guide_settings){0}, solo->evaluator);
     covey_evaluator_set_regions(solo->evaluator, copy.round.regions.items, copy.round.regions.count);
     covey_guide_reset(solo->guide, copy.round.regions.items, copy.round.regions.count);
-    solo->round.decisions.count = solo->round.rigs.count = 0; /* claims expire */
+    solo->round.decisions.count = solo->round.rigs.count = solo->round.neighbours.count = 0; /* claims expire */
     return solo;
 }
 

@@ -13,8 +13,8 @@ enum {
 #define HOLDING_SHARE 0.4      /* of its value, below which a goal is dropped */
 #define LOYALTY 1.3            /* how much better than the current goal another must be */
 #define DWELL 3.0              /* sensor ranges of travel about a goal, over which its value is earned */
-#define CROWD 1.5              /* sensor ranges within which two goals share their value */
-#define CROWDED_SHARE 0.1      /* of its value that a goal keeps when a teammate has the same one */
+#define CROWD 1.0              /* sensor ranges within which two goals share their value */
+#define CROWDED_SHARE 0.7      /* of its value that a goal keeps when a teammate has the same one */
 
 /* The defaults of ROS's explore_lite: a metre of travel costs as much as 3 m of frontier gains. */
 #define FRONTIER_TRAVEL_COST 3.0

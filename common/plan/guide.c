@@ -17,7 +17,7 @@ enum {
 };
 
 #define PLANAR_SPACING 0.1 /* metres between nodes in 2D, where narrow doors matter and nodes are cheap */
-#define PULL 1.0           /* the reward for a step toward the goal, over the goal's value per step */
+#define PULL 0.9           /* the reward for a step toward the goal, over the goal's value per step */
 #define STRAY_STEPS 4      /* how far from its way a robot may be and still rejoin it */
 
 const covey_option covey_guide_options[] = {

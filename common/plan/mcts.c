@@ -6,6 +6,7 @@
  */
 #include "plan/mcts.h"
 
+#include "plan/appraiser.h"
 #include "plan/moves.h"
 
 enum {
@@ -34,6 +35,7 @@ typedef struct {
 
 struct covey_mcts {
     covey_moves moves;
+    covey_appraiser appraiser;
     const covey_problem *problem;
     bool plain;
     size_t depth; /* of a whole sample */
@@ -53,6 +55,7 @@ void covey_mcts_destroy(covey_mcts *mcts)
     if (!mcts)
         return;
     covey_moves_release(&mcts->moves);
+    covey_appraiser_release(&mcts->appraiser);
     free(mcts->tree.items);
     free(mcts);
 }
@@ -129,7 +132,8 @@ static void back_up(covey_mcts *mcts, sample *s, size_t depth)
 {
     if (!s->end.depth)
         return;
-    s->value = covey_problem_value(mcts->problem, (covey_action){s->poses, s->end.depth});
+    covey_action action = {s->poses, s->end.depth};
+    s->value = mcts->plain ? covey_problem_value(mcts->problem, action) : covey_appraise(&mcts->appraiser, action);
     sample *rival = &mcts->bests[s->moves[0]];
     if (!rival->end.depth || s->value > rival->value) {
         *rival = *s;
@@ -261,10 +265,11 @@ void covey_mcts_search(covey_mcts *mcts, const covey_problem *problem, covey_can
     mcts->depth = COVEY_MIN(mcts->depth, (size_t)settings->horizon);
     mcts->random = (covey_random){problem->seed};
     covey_moves_begin(&mcts->moves, problem);
-    covey_evaluator_set_wary(problem->evaluator, !mcts->plain);
+    covey_appraiser_begin(&mcts->appraiser, problem);
     grow_tree(mcts);
-    covey_evaluator_set_wary(problem->evaluator, false);
-    if (!mcts->plain && mcts->best && mcts->best->value == 0) /* only what it doubted is left */
+    if (!mcts->plain && mcts->best && mcts->best->value == 0) { /* only what it doubted is left */
+        mcts->appraiser.wary = false;
         grow_tree(mcts);
+    }
     report(mcts, candidates);
 }

@@ -3,7 +3,7 @@
 #define BIT(move) (1U << (move))
 #define PAIR(move) (3U << (move))
 
-/* In the robot's frame, as shares of the longest step and the largest turn. */
+/* In the robot's frame, as shares of the longest step, and of a turn or a veer. */
 static const covey_pose steps[COVEY_FOLLOW] = {
     {1, 0, 0, 0},
     {-1, 0, 0, 0},
@@ -13,8 +13,8 @@ static const covey_pose steps[COVEY_FOLLOW] = {
     {0, 0, -1, 0},
     {0, 0, 0, 1},
     {0, 0, 0, -1},
-    {0, 0, 0, 0.5},
-    {0, 0, 0, -0.5},
+    {0, 0, 0, 1},
+    {0, 0, 0, -1},
     {M_SQRT1_2, M_SQRT1_2},
     {-M_SQRT1_2, -M_SQRT1_2},
     {M_SQRT1_2, -M_SQRT1_2},
@@ -38,10 +38,17 @@ static uint32_t allowed_moves(const covey_problem *problem)
     return moves & ~(BIT(COVEY_BACK_LEFT) | BIT(COVEY_BACK_RIGHT));
 }
 
+static double veer_of(const covey_problem *problem)
+{
+    double width = problem->rig->count ? problem->rig->sensors[0].spec.width : 0, turn = problem->settings->turn;
+    return COVEY_CLAMP(width, turn / 4, turn / 2);
+}
+
 void covey_moves_begin(covey_moves *moves, const covey_problem *problem)
 {
     moves->problem = problem;
     moves->allowed = allowed_moves(problem);
+    moves->veer = veer_of(problem);
     covey_index_clear(&moves->clear);
     covey_guidance onward = problem->guidance;
     onward.beyond = INFINITY; /* so that it has no turns at the end */
@@ -92,12 +99,12 @@ static bool follow(covey_moves *moves, covey_stance *stance)
     return true;
 }
 
-static bool go(covey_moves *moves, covey_stance *stance, covey_pose step)
+static bool go(covey_moves *moves, covey_stance *stance, covey_move move)
 {
     const covey_plan_settings *settings = moves->problem->settings;
-    covey_pose *pose = &stance->pose;
+    covey_pose *pose = &stance->pose, step = steps[move];
     if (step.yaw != 0) {
-        pose->yaw = covey_angle_wrap(pose->yaw + step.yaw * settings->turn);
+        pose->yaw = covey_angle_wrap(pose->yaw + step.yaw * (move < COVEY_VEER_LEFT ? settings->turn : moves->veer));
         return true;
     }
     double c = cos(pose->yaw) * settings->step, s = sin(pose->yaw) * settings->step;
@@ -112,8 +119,7 @@ static bool go(covey_moves *moves, covey_stance *stance, covey_pose step)
 
 bool covey_moves_take(covey_moves *moves, covey_stance *stance, covey_move move)
 {
-    if (!(moves->allowed & BIT(move)) ||
-        !(move == COVEY_FOLLOW ? follow(moves, stance) : go(moves, stance, steps[move])))
+    if (!(moves->allowed & BIT(move)) || !(move == COVEY_FOLLOW ? follow(moves, stance) : go(moves, stance, move)))
         return false;
     stance->depth++;
     return true;

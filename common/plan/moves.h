@@ -13,7 +13,7 @@ typedef enum {
     COVEY_DOWN,
     COVEY_TURN_LEFT,
     COVEY_TURN_RIGHT,
-    COVEY_VEER_LEFT, /* half a turn's worth */
+    COVEY_VEER_LEFT, /* by the width of the view, if that is under half a turn */
     COVEY_VEER_RIGHT,
     COVEY_FORWARD_LEFT,
     COVEY_BACK_RIGHT,
@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
     const covey_problem *problem;
     uint32_t allowed; /* a bit for each move */
+    double veer;      /* radians */
     covey_path route; /* the positions that COVEY_FOLLOW passes through */
     covey_index clear;
 } covey_moves;

@@ -39,6 +39,8 @@ typedef struct {
     uint64_t seed;
     covey_compression *compression; /* the robot's own; NULL searches the base map, whatever the settings */
     const covey_coarse *coarse;     /* NULL, but for covey_compression_apply */
+    const covey_vec3 *neighbours;   /* where the nearest teammates are */
+    size_t neighbour_count;
     /* For the ede strategies alone. */
     const covey_belief *belief; /* NULL if poses are trusted */
     int fruitless;              /* epochs since the robot last saw a cell that was unknown; see covey_ede_may_roam */

@@ -8,8 +8,7 @@
 #include "sensor/trace.h"
 
 enum {
-    DEFAULT_WINDOW_BITS = 26,
-    GUESSED_CELLS = 2,
+    DEFAULT_WINDOW_BITS = 26
 };
 
 struct covey_caster {
@@ -123,24 +122,6 @@ static void slice_bounds(covey_caster *caster, covey_span bounds, covey_span bri
     }
 }
 
-/* The cells of a brick that share a face with one in the mask. */
-static inline uint64_t beside(uint64_t mask, int shift)
-{
-    const uint64_t first_x = shift == 3 ? UINT64_C(0x0101010101010101) : UINT64_C(0x1111111111111111);
-    const uint64_t first_y = shift == 3 ? 0xff : UINT64_C(0x000f000f000f000f);
-    const int width = 1 << shift;
-    uint64_t layers = shift == 3 ? 0 : mask << 16 | mask >> 16;
-    return (mask << 1 & ~first_x) | (mask & ~first_x) >> 1 | (mask << width & ~first_y) | (mask & ~first_y) >> width |
-           layers;
-}
-
-static inline uint64_t guess_walls(uint64_t walls, uint64_t unknown, int shift)
-{
-    for (int i = 0; i < GUESSED_CELLS; i++)
-        walls |= beside(walls, shift) & unknown;
-    return walls;
-}
-
 /* Fills the window, and lists its bricks that have unknown cells. */
 static void fill_window(covey_caster *caster, const covey_map *map, const covey_window *window, covey_span span)
 {
@@ -169,9 +150,9 @@ static void fill_window(covey_caster *caster, const covey_map *map, const covey_
             for (int32_t x = first.x; x <= part.max.x; x++, position++, slot++, key++) {
                 uint64_t within = row & inside[0][x - bricks.min.x], unknown = within & ~reader.block->known[slot];
                 uint64_t walls = reader.block->occupied[slot];
-                if (wary) {
-                    walls = guess_walls(walls, unknown, shift);
-                    unknown &= ~walls;
+                if (wary && walls) {
+                    walls |= unknown;
+                    unknown = 0;
                 }
                 solid[position] = walls | ~within;
                 keys[count] = key;

@@ -30,8 +30,8 @@ void covey_caster_destroy(covey_caster *caster);
 /* Views that span more cells than 2^bits are walked ray by ray, which needs no window. The default is 26. */
 void covey_caster_limit_window(covey_caster *caster, int bits);
 
-/* A wary cast guesses that unknown cells right beside a wall are wall too. Most are: they are gaps between returns,
- * through which an exact cast sees a room that is not there. Views too large for a window stay exact. */
+/* A wary cast guesses that unknown cells in a brick with some wall are wall too. Most are: they are gaps between
+ * returns, through which an exact cast sees a room that is not there. Views too large for a window stay exact. */
 void covey_caster_set_wary(covey_caster *caster, bool wary);
 
 /* `place` is the sensor's own pose in the world. */

@@ -53,6 +53,8 @@ static void carry_round(covey_codec *c, void *wire, void *ours)
     covey_codec_rows(c, &w->n_teammates, &w->teammates, &o->teammates.count, &o->teammates.items,
                      sizeof(covey_capsule) / sizeof(double), (size_t)COVEY_MOST_ROBOTS * COVEY_MOST_STRIDE,
                      "teammates");
+    covey_codec_rows(c, &w->n_neighbours, &w->neighbours, &o->neighbours.count, &o->neighbours.items,
+                     sizeof(covey_vec3) / sizeof(double), COVEY_MOST_ROBOTS, "neighbours");
     COVEY_CARRY_LIST(c, w, zones, o->zones, &covey_wire_box, COVEY_MOST_ZONES);
     COVEY_CARRY_LIST(c, w, regions, o->regions, &covey_wire_region, COVEY_MOST_REGIONS);
     COVEY_EACH (decision, o->decisions)

@@ -113,6 +113,7 @@ typedef struct {
     covey_box_list zones;
     covey_region_list regions;
     bool propose;
+    COVEY_LIST(covey_vec3) neighbours;
 } covey_round;
 
 typedef struct {

@@ -13,14 +13,16 @@ bool covey_plans_for_all(const covey_coordinator *c)
     return c->returning || strategy == COVEY_STRATEGY_EDE_GRADIENT || strategy == COVEY_STRATEGY_EDE_RRT;
 }
 
-/* The nearest teammates whose views could overlap the robot's early steps, nearest first. */
-static size_t find_neighbours(const covey_coordinator *c, const covey_robot *robot,
-                              neighbour nearest[COVEY_MOST_DECISIONS])
+/* Of `others`, the nearest whose views could overlap the robot's early steps, nearest first. */
+static size_t find_neighbours(const covey_coordinator *c, const covey_robot *robot, covey_robot *const *others,
+                              size_t other_count, neighbour nearest[COVEY_MOST_DECISIONS])
 {
     size_t count = 0;
     double reach = covey_rig_range(&robot->body.rig) + covey_planner_reach(&c->mission.plan) / 2;
-    COVEY_EACH (other, c->decided) {
-        neighbour next = {*other, covey_pose_distance(robot->body.pose, (*other)->body.pose)};
+    for (size_t i = 0; i < other_count; i++) {
+        if (others[i] == robot || !covey_robot_is_active(others[i]))
+            continue;
+        neighbour next = {others[i], covey_pose_distance(robot->body.pose, others[i]->body.pose)};
         if (next.distance > reach + covey_rig_range(&next.robot->body.rig) ||
             (count == COVEY_MOST_DECISIONS && next.distance >= nearest[count - 1].distance))
             continue;
@@ -37,7 +39,7 @@ static void add_decisions(const covey_coordinator *c, const covey_robot *robot, 
 {
     neighbour nearest[COVEY_MOST_DECISIONS];
     uint64_t rig_ids[COVEY_MOST_DECISIONS];
-    size_t count = find_neighbours(c, robot, nearest);
+    size_t count = find_neighbours(c, robot, c->decided.items, c->decided.count, nearest);
     covey_round_decision *decisions = covey_arena_alloc(arena, count, sizeof *decisions);
     covey_sensor_list *rigs = covey_arena_alloc(arena, count, sizeof *rigs);
     uint32_t rig_count = 0;
@@ -58,9 +60,19 @@ static void add_decisions(const covey_coordinator *c, const covey_robot *robot, 
     round->rigs.count = rig_count;
 }
 
+static void note_neighbours(const covey_coordinator *c, covey_robot *robot)
+{
+    neighbour nearest[COVEY_MOST_DECISIONS];
+    size_t others = c->mission.planner == COVEY_PLANNER_MYOPIC ? 0 : c->robots.count;
+    robot->turn.neighbour_count = find_neighbours(c, robot, c->robots.items, others, nearest);
+    for (size_t i = 0; i < robot->turn.neighbour_count; i++)
+        robot->turn.neighbours[i] = covey_pose_position(nearest[i].robot->body.pose);
+}
+
 size_t covey_brief(covey_coordinator *c, covey_robot *robot)
 {
     const covey_mission *m = &c->mission;
+    note_neighbours(c, robot);
     covey_round round = {
         .epoch = c->epoch,
         .round = c->round,
@@ -73,6 +85,7 @@ size_t covey_brief(covey_coordinator *c, covey_robot *robot)
         .zones = {m->zones, m->zone_count},
         .regions = {m->regions, m->region_count},
         .propose = covey_plans_for_all(c),
+        .neighbours = {robot->turn.neighbours, robot->turn.neighbour_count},
     };
     covey_arena arena = {0};
     if (m->planner != COVEY_PLANNER_MYOPIC && !round.propose)

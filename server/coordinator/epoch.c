@@ -11,11 +11,6 @@ enum {
 
 #define AVOID_STEPS 6 /* teammates within this many steps are routed around, when a robot is held up */
 
-static bool is_active(const covey_robot *robot)
-{
-    return robot->presence == ROBOT_LIVE && !robot->stalled && robot->body.aligned;
-}
-
 static void take_stock(covey_robot *robot)
 {
     if (!robot->body.aligned)
@@ -57,7 +52,7 @@ static void steer(covey_coordinator *c, covey_robot *robot, covey_vec3 *goals)
 {
     size_t count = 0;
     COVEY_EACH (other, c->robots)
-        if (*other != robot && is_active(*other) && (*other)->course.has_goal)
+        if (*other != robot && covey_robot_is_active(*other) && (*other)->course.has_goal)
             goals[count++] = covey_pose_position((*other)->course.goal.pose);
     covey_grants_find_teammates(c, robot, AVOID_STEPS * c->mission.plan.step);
     /* A trip to close a loop shows nothing new, and is no stall. */
@@ -80,7 +75,7 @@ static void steer_all(covey_coordinator *c)
 {
     covey_vec3 *goals = covey_alloc(c->robots.count, sizeof *goals);
     COVEY_EACH (robot, c->robots) {
-        if (!is_active(*robot) || (*robot)->awaited)
+        if (!covey_robot_is_active(*robot) || (*robot)->awaited)
             continue;
         steer(c, *robot, goals);
         (*robot)->turn.state = TURN_WAITING;
@@ -101,10 +96,10 @@ static const char *judge(covey_coordinator *c)
     bool advanced = false, moving = false;
     COVEY_EACH (slot, c->robots) {
         const covey_robot *robot = *slot;
-        moving |= is_active(robot) && robot->awaited;
+        moving |= covey_robot_is_active(robot) && robot->awaited;
         turns += robot->turn.state == TURN_WAITING;
         advanced |= robot->turn.state == TURN_WAITING && robot->course.advanced;
-        counts[robot->course.state] += is_active(robot);
+        counts[robot->course.state] += covey_robot_is_active(robot);
     }
     c->still_epochs = advanced || !c->quiet_epochs ? 0 : c->still_epochs + (turns && !moving);
     if (c->still_epochs >= STUCK_AFTER)

@@ -27,6 +27,8 @@ covey_problem covey_problem_of(const covey_coordinator *c, const covey_robot *ro
         .stride = robot->stride,
         .previous = {left ? robot->decision.items + robot->granted : NULL, left},
         .seed = covey_hash(covey_hash(~c->mission.objective.seed, c->epoch), robot->id),
+        .neighbours = robot->turn.neighbours,
+        .neighbour_count = robot->turn.neighbour_count,
         .belief = covey_atlas_belief(c->atlas, robot->id),
         .fruitless = robot->fruitless,
     };

@@ -37,6 +37,8 @@ typedef struct {
     uint32_t round;
     double opened;
     COVEY_ARRAY(covey_capsule) teammates;
+    covey_vec3 neighbours[COVEY_MOST_DECISIONS];
+    size_t neighbour_count;
 
     covey_candidates candidates;
     COVEY_ARRAY(covey_score) scores; /* at least one for each candidate; any more are spare memory */
@@ -83,6 +85,11 @@ typedef struct {
     bool holds_replica, replica_matches;
     uint64_t turns, missed, bytes_up, bytes_down;
 } covey_robot;
+
+static inline bool covey_robot_is_active(const covey_robot *robot)
+{
+    return robot->presence == ROBOT_LIVE && !robot->stalled && robot->body.aligned;
+}
 
 /* One thread's scratch space. */
 typedef struct {

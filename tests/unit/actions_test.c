@@ -1,6 +1,7 @@
 #include "plan/actions/dictionary.h"
 #include "plan/actions/reeds_shepp.h"
 #include "plan/actions/tree.h"
+#include "plan/appraiser.h"
 #include "plan/compression.h"
 #include "plan/planner.h"
 #include "support/check.h"
@@ -319,6 +320,50 @@ START_TEST(every_generator_heads_for_unknown_space)
     }
 }
 
+START_TEST(a_search_favours_what_is_far_from_the_team)
+{
+    scene s;
+    scene_open(&s, clearing((covey_span){{-8, -8, -8}, {7, 7, 7}}, COVEY_UNKNOWN), COVEY_ACTIONS_MCTS);
+    covey_action east = {&(covey_pose){0, 0, 0, 0}, 1}, west = {&(covey_pose){0, 0, 0, M_PI}, 1};
+    covey_appraiser appraiser = {0};
+    covey_appraiser_begin(&appraiser, &s.problem);
+    ck_assert_double_gt(covey_appraise(&appraiser, east), 1000);
+    ck_assert_double_eq(covey_appraise(&appraiser, east), covey_problem_value(&s.problem, east));
+    for (int side = -1; side <= 1; side += 2) {
+        s.problem.neighbours = (covey_vec3[]){{0.6 * side, 0.3, 0}, {0.6 * side, -0.3, 0}};
+        s.problem.neighbour_count = 2;
+        covey_appraiser_begin(&appraiser, &s.problem);
+        ck_assert_double_gt(covey_appraise(&appraiser, side > 0 ? west : east),
+                            1.2 * covey_appraise(&appraiser, side > 0 ? east : west));
+    }
+    covey_appraiser_release(&appraiser);
+    scene_close(&s);
+}
+END_TEST
+
+START_TEST(a_deep_search_shares_its_later_casts)
+{
+    uint64_t casts[2];
+    for (int plain = 0; plain < 2; plain++) {
+        scene s;
+        scene_open(&s, clearing((covey_span){{-30, -30, -15}, {30, 30, 15}}, COVEY_UNKNOWN), COVEY_ACTIONS_MCTS);
+        covey_appraiser appraiser = {0};
+        covey_appraiser_begin(&appraiser, &s.problem);
+        for (int i = 0; i < 20; i++) {
+            covey_pose poses[4] = {{0.3}, {0.6}, {0.9}, {1.1, 0.01 * i}};
+            covey_action action = {poses, 4};
+            ck_assert_double_gt(plain ? covey_problem_value(&s.problem, action) : covey_appraise(&appraiser, action),
+                                0);
+        }
+        casts[plain] = covey_evaluator_casts(s.problem.evaluator);
+        covey_appraiser_release(&appraiser);
+        scene_close(&s);
+    }
+    ck_assert_uint_eq(casts[0], 3 + 1);
+    ck_assert_uint_eq(casts[1], 3 + 20);
+}
+END_TEST
+
 START_TEST(coarse_gains_keep_their_unit_and_heed_teammates)
 {
     for (int planar = 0; planar < 2; planar++) {
@@ -370,4 +415,5 @@ COVEY_TESTS(curves_arrive_in_legal_steps, curves_are_shortest, value_is_per_acti
             speed_follows_planning_rate, tabib_lattice_follows_table_one, dijkstra_keeps_one_cheapest_way_to_each_state,
             candidates_are_legal_ranked_and_repeatable, every_vehicle_leaves_a_dead_end,
             wheeled_robots_go_home_without_sliding, every_generator_heads_for_unknown_space,
+            a_search_favours_what_is_far_from_the_team, a_deep_search_shares_its_later_casts,
             coarse_gains_keep_their_unit_and_heed_teammates, coarse_searches_respect_walls_and_offer_the_route)

@@ -88,7 +88,8 @@ START_TEST(round_messages_survive)
     covey_round r = TRIP(COVEY_ROUND, round, 1, 2, 3, 4, poses[0], place, {&(covey_round_decision){5, 0, path}, 1},
                          {&(covey_sensor_list){&sensor, 1}, 1},
                          {.route = path, .goal = poses[1], .beyond = 6, .width = 7, .reward = 8}, {&teammate, 1},
-                         {&region.box, 1}, {&region, 1}, true);
+                         {&region.box, 1}, {&region, 1}, true, {&teammate.to, 1});
+    ck_assert(HOLDS(r.neighbours, teammate.to));
     ck_assert(r.epoch == 1 && r.round == 2 && r.budget == 3 && r.map_version == 4 && r.propose);
     ck_assert(SAME(r.pose, poses[0]) && SAME(r.correction, place) && HOLDS(r.rigs.items[0], sensor));
     ck_assert(r.decisions.count == 1 && r.decisions.items->robot == 5 && is_path(r.decisions.items->action));
