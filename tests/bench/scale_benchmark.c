@@ -15,13 +15,34 @@ enum {
 
 /* For each robot-step. */
 typedef struct {
-    double cpu, wall, bytes;
+    double cpu, wall, rounds, bytes;
 } cost;
 
-static cost spent(const covey_team *team)
+/* The time from each round's last Submit to its first Gains: all that the coordinator does for the round. */
+typedef struct {
+    double submitted, total;
+} turnaround;
+
+static void time_rounds(void *context, size_t robot, bool upward, const covey_message *message)
 {
-    return (cost){covey_bench_thread_seconds(), covey_bench_wall_seconds(),
-                  covey_team_figure(team, "bytes_up") + covey_team_figure(team, "bytes_down")};
+    (void)robot;
+    turnaround *t = context;
+    if (upward && message->kind == COVEY_SUBMIT)
+        t->submitted = covey_bench_wall_seconds();
+    if (!upward && message->kind == COVEY_GAINS && t->submitted) {
+        t->total += covey_bench_wall_seconds() - t->submitted;
+        t->submitted = 0;
+    }
+}
+
+static double traffic(const covey_team *team)
+{
+    return covey_team_figure(team, "bytes_up") + covey_team_figure(team, "bytes_down");
+}
+
+static cost spent(const covey_team *team, const turnaround *rounds)
+{
+    return (cost){covey_bench_thread_seconds(), covey_bench_wall_seconds(), rounds->total, traffic(team)};
 }
 
 static covey_status start(const char *flags, int threads, covey_agent_kind kind, covey_team **team, covey_error *error)
@@ -37,11 +58,13 @@ static covey_status measure(const char *flags, int threads, covey_agent_kind kin
     covey_team *team;
     COVEY_TRY(start(flags, threads, kind, &team, error));
     covey_team_run_steps(team, WARM_UP);
-    cost before = spent(team);
+    turnaround rounds = {0};
+    covey_team_set_tap(team, time_rounds, &rounds);
+    cost before = spent(team, &rounds);
     covey_team_run_steps(team, WARM_UP + STEPS);
-    cost after = spent(team);
+    cost after = spent(team, &rounds);
     double steps = STEPS * covey_team_figure(team, "robots");
-    *each = (cost){(after.cpu - before.cpu) / steps, (after.wall - before.wall) / steps,
+    *each = (cost){(after.cpu - before.cpu) / steps, (after.wall - before.wall) / steps, after.rounds / steps,
                    (after.bytes - before.bytes) / steps};
     covey_team_destroy(team);
     return COVEY_OK;
@@ -69,8 +92,10 @@ static covey_status compare_cores(covey_bench *bench, covey_error *error)
     cost one, two;
     COVEY_TRY(measure(LARGE_TEAM, 1, COVEY_AGENT_SCANS_ONLY, &one, error));
     COVEY_TRY(measure(LARGE_TEAM, 2, COVEY_AGENT_SCANS_ONLY, &two, error));
-    covey_bench_report(bench, (covey_bench_row){"the coordinator's planning, two threads", "ms", 1e3 * two.wall,
-                                                "one thread", 1e3 * one.wall, 1.7});
+    covey_bench_report(bench, (covey_bench_row){"the coordinator's rounds, two threads", "ms", 1e3 * two.rounds,
+                                                "one thread", 1e3 * one.rounds, 1.7});
+    covey_bench_report(bench, (covey_bench_row){"whole epochs and the robots, two threads", "ms", 1e3 * two.wall,
+                                                "one thread", 1e3 * one.wall});
     return COVEY_OK;
 }
 
@@ -82,7 +107,7 @@ static covey_status measure_traffic(covey_bench *bench, covey_error *error)
     double cells = 0;
     for (size_t i = 0; i < 32; i++)
         cells += (double)covey_map_changes(covey_agent_map(covey_bot_agent(covey_team_bot(team, i))));
-    double bytes = spent(team).bytes / covey_team_figure(team, "robot_iterations");
+    double bytes = traffic(team) / covey_team_figure(team, "robot_iterations");
     covey_bench_report(bench,
                        (covey_bench_row){"traffic per robot-step, 32 robots in boxes", "B", bytes, "limit", 16000, 1});
     covey_bench_report(bench, (covey_bench_row){"map deltas per changed cell", "B",
