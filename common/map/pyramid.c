@@ -7,7 +7,7 @@
 
 enum {
     MOST_LEVELS = 6,
-    BLOCK_CELLS = 64 * 64
+    TILE_CELLS = 64 * 64 / 4
 };
 
 /* A base block as the levels last saw it. */
@@ -28,7 +28,7 @@ struct covey_pyramid {
 
 /* Sums of log-odds over a block, in a cube (or square) of 2^bits a side with x counting fastest. */
 typedef struct {
-    int32_t sums[BLOCK_CELLS];
+    int32_t sums[TILE_CELLS];
     int bits;
     bool planar;
 } tile;
@@ -99,17 +99,29 @@ static covey_span tile_span(const tile *sums, covey_cell at)
     return (covey_span){min, covey_cell_add(min, (covey_cell){last, last, sums->planar ? 0 : last})};
 }
 
+/* How far from its first cell's slot each cell of a brick is, in a tile that is `levels` coarser. */
+static void slots_of_brick(int shift, int levels, int bits, int offsets[64])
+{
+    for (unsigned bit = 0; bit < 64; bit++)
+        offsets[bit] = tile_slot(covey_cell_parent(covey_cell_child((covey_cell){0}, bit, shift), levels), bits);
+}
+
 /* Starts at level 1. `block` may be NULL. */
 static void tile_load(tile *sums, const covey_block *block, const covey_frame *frame)
 {
     int shift = covey_frame_shift(frame);
-    *sums = (tile){.bits = 2 * shift - 1, .planar = frame->planar};
+    sums->bits = 2 * shift - 1;
+    sums->planar = frame->planar;
+    memset(sums->sums, 0, sizeof sums->sums);
+    int offsets[64];
+    slots_of_brick(shift, 1, sums->bits, offsets);
     for (unsigned slot = 0; block && slot < 64; slot++) {
-        covey_cell brick = covey_cell_child((covey_cell){0}, slot, shift);
-        COVEY_EACH_BIT (bit, block->known[slot]) {
-            covey_cell coarse = covey_cell_parent(covey_cell_child(brick, bit, shift), 1);
-            sums->sums[tile_slot(coarse, sums->bits)] += block->cells[slot][bit];
-        }
+        if (!block->known[slot])
+            continue;
+        covey_cell corner = covey_cell_child(covey_cell_child((covey_cell){0}, slot, shift), 0, shift);
+        int32_t *first = sums->sums + tile_slot(covey_cell_parent(corner, 1), sums->bits);
+        for (int bit = 0; bit < 64; bit++)
+            first[offsets[bit]] += block->cells[slot][bit];
     }
 }
 
@@ -137,11 +149,14 @@ static void tile_store(const tile *sums, covey_cell at, double threshold, covey_
 {
     int shift = covey_frame_shift(covey_map_frame(map));
     covey_span span = tile_span(sums, at), bricks = covey_span_parents(span, shift);
+    int offsets[64];
+    slots_of_brick(shift, 0, sums->bits, offsets);
     COVEY_EACH_CELL (brick, bricks) {
+        const int32_t *first = sums->sums + tile_slot(covey_cell_child(brick, 0, shift), sums->bits);
         int8_t values[64] = {0};
         uint64_t mask = covey_span_mask(span, brick, shift);
         COVEY_EACH_BIT (bit, mask)
-            values[bit] = compress(sums->sums[tile_slot(covey_cell_child(brick, bit, shift), sums->bits)], threshold);
+            values[bit] = compress(first[offsets[bit]], threshold);
         covey_map_write(map, brick, mask, values);
     }
 }

@@ -15,6 +15,7 @@ enum {
 
 #define EXPLORATION_SHARE 0.05 /* c_p, as a share of the best value so far */
 #define RIVAL_SHARE 0.85       /* of the best value, below which a candidate is only a fallback */
+#define COARSE_RIVAL_SHARE 0.6 /* the same, where values come from a coarse map and are less sure */
 #define IMITATION 0.5          /* the chance that a rollout repeats the best action's moves */
 #define FIDELITY 0.8           /* and then, that it does so at each step */
 #define PERSISTENCE 0.5        /* the chance that a rollout repeats its last move */
@@ -41,6 +42,8 @@ struct covey_mcts {
     size_t depth; /* of a whole sample */
     covey_random random;
     COVEY_ARRAY(tree_node) tree;
+    covey_index scored; /* by their moves */
+    COVEY_ARRAY(double) values;
     sample bests[COVEY_MOVES]; /* for each first move */
     sample *best;
 };
@@ -56,6 +59,8 @@ void covey_mcts_destroy(covey_mcts *mcts)
         return;
     covey_moves_release(&mcts->moves);
     covey_appraiser_release(&mcts->appraiser);
+    covey_index_release(&mcts->scored);
+    free(mcts->values.items);
     free(mcts->tree.items);
     free(mcts);
 }
@@ -127,13 +132,27 @@ static uint32_t add_node(covey_mcts *mcts)
     return (uint32_t)mcts->tree.count - 1;
 }
 
+/* A shallow search often draws the same moves again. */
+static double value_of(covey_mcts *mcts, const sample *s)
+{
+    uint64_t key = 0;
+    for (size_t i = 0; i < s->end.depth; i++)
+        key = covey_mix(key + s->moves[i] + 1);
+    uint32_t at = covey_index_intern(&mcts->scored, key, mcts->values.count);
+    if (at == mcts->values.count) {
+        covey_action action = {s->poses, s->end.depth};
+        COVEY_PUSH(mcts->values,
+                   mcts->plain ? covey_problem_value(mcts->problem, action) : covey_appraise(&mcts->appraiser, action));
+    }
+    return mcts->values.items[at];
+}
+
 /* Scores the sample, and credits the nodes of its first `depth` steps, making those that are missing. */
 static void back_up(covey_mcts *mcts, sample *s, size_t depth)
 {
     if (!s->end.depth)
         return;
-    covey_action action = {s->poses, s->end.depth};
-    s->value = mcts->plain ? covey_problem_value(mcts->problem, action) : covey_appraise(&mcts->appraiser, action);
+    s->value = value_of(mcts, s);
     sample *rival = &mcts->bests[s->moves[0]];
     if (!rival->end.depth || s->value > rival->value) {
         *rival = *s;
@@ -226,7 +245,8 @@ static void sample_previous(covey_mcts *mcts)
  * cut down to its granted steps: enough to get out of a teammate's way, and too little to win otherwise. */
 static void report(covey_mcts *mcts, covey_candidates *candidates)
 {
-    double rival = mcts->best && !mcts->plain ? RIVAL_SHARE * mcts->best->value : 0;
+    double rival =
+        mcts->best && !mcts->plain ? (mcts->problem->coarse ? COARSE_RIVAL_SHARE : RIVAL_SHARE) * mcts->best->value : 0;
     sample *next = mcts->best;
     for (int i = 0; next && i < mcts->problem->settings->candidates; i++) {
         size_t steps = next->value >= rival ? next->end.depth : COVEY_MIN(next->end.depth, mcts->problem->stride);
@@ -241,7 +261,8 @@ static void report(covey_mcts *mcts, covey_candidates *candidates)
 
 static void grow_tree(covey_mcts *mcts)
 {
-    mcts->tree.count = 0;
+    mcts->tree.count = mcts->values.count = 0;
+    covey_index_clear(&mcts->scored);
     mcts->best = NULL;
     for (covey_move move = 0; move < COVEY_MOVES; move++)
         mcts->bests[move].end.depth = 0;

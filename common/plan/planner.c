@@ -68,7 +68,7 @@ void covey_planner_follow(covey_planner *planner, const covey_problem *problem, 
 }
 
 /* A coarse map can promise views through walls that it has lost. The route is then added to what was found, so that
- * the coordinator, whose gains are exact, has something better to pick. */
+ * the coordinator, whose gains are exact, has something better to pick. The whole of it would win by length alone. */
 static void search(covey_planner *planner, const covey_problem *base, covey_candidates *candidates)
 {
     covey_problem problem = covey_compression_apply(base);
@@ -78,6 +78,7 @@ static void search(covey_planner *planner, const covey_problem *base, covey_cand
     }
     covey_mcts_search(planner->mcts, &problem, candidates);
     covey_action route = problem.coarse ? route_of(planner, &problem) : (covey_action){0};
+    route.count = COVEY_MIN(route.count, COVEY_MAX(2 * (size_t)problem.settings->lookahead, problem.stride));
     if (route.count &&
         covey_problem_grantable(&problem, route, problem.stride) == COVEY_MIN(route.count, problem.stride) &&
         candidates->poses.count + route.count <= COVEY_MOST_POSES_IN_ALL)

@@ -15,7 +15,7 @@ enum {
 
 enum {
     TIMED_STEPS = 60,
-    MISSIONS = 6,
+    MISSIONS = 12,
     AUTO_SPEEDUP = 4
 };
 

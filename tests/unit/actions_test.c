@@ -400,6 +400,7 @@ START_TEST(coarse_searches_respect_walls_and_offer_the_route)
         covey_pose route[] = {{0}, {-4}};
         s.problem.guidance = (covey_guidance){{route, 2}, 1, {-5}, 0.4, 1e-6};
         s.settings.compression = 3;
+        s.settings.lookahead = 5; /* the route is offered for twice as many steps */
         propose(&s);
         double least = 0, most = 0;
         COVEY_EACH (pose, s.candidates.poses) {

@@ -6,6 +6,8 @@
  * All three are divided by sum p(m)^2, which cancels. */
 #include "gain/beam/redundancy.h"
 
+#include <string.h>
+
 #include "gain/beam/methods.h"
 #include "map/occupancy.h"
 
@@ -38,6 +40,21 @@ double covey_group_information(covey_group block, double coarse, double weight)
     return fmax(0, log(joint * sum_of_squares(coarse) / (cross * cross)));
 }
 
+/* Whether the brick's cells all hold one value, as most bricks' do. */
+static bool is_uniform(const int8_t cells[64])
+{
+    return memcmp(cells, cells + 1, 63) == 0;
+}
+
+/* Whether each known cell of the brick is COVEY_FREE or COVEY_OCCUPIED, as an exact sensor leaves it. */
+static bool is_certain(const covey_block *block, unsigned slot)
+{
+    uint8_t certain = 0;
+    for (int bit = 0; bit < 64; bit++)
+        certain += (block->cells[slot][bit] == COVEY_FREE) + (block->cells[slot][bit] == COVEY_OCCUPIED);
+    return certain == __builtin_popcountll(block->known[slot]);
+}
+
 /* How many of the cells hold each value, indexed as a byte. */
 static void count_values(const covey_map *map, covey_span cells, uint64_t counts[256])
 {
@@ -45,13 +62,21 @@ static void count_values(const covey_map *map, covey_span cells, uint64_t counts
         return;
     covey_reader reader = covey_map_reader(map);
     covey_span bricks = covey_span_parents(cells, reader.shift);
+    covey_cell rim = {1, 1, !covey_map_frame(map)->planar};
+    covey_span inner = {covey_cell_add(bricks.min, rim), covey_cell_add(bricks.max, (covey_cell){-1, -1, -rim.z})};
     COVEY_EACH_CELL (brick, bricks) {
         const covey_block *block = covey_reader_block(&reader, brick);
         unsigned slot = covey_cell_slot(brick, reader.shift);
-        uint64_t mask = covey_span_mask(cells, brick, reader.shift);
-        counts[COVEY_UNKNOWN] += (uint64_t)__builtin_popcountll(mask & ~block->known[slot]);
-        COVEY_EACH_BIT (bit, mask & block->known[slot])
-            counts[(uint8_t)block->cells[slot][bit]]++;
+        uint64_t mask = covey_span_contains(inner, brick) ? UINT64_MAX : covey_span_mask(cells, brick, reader.shift);
+        uint64_t known = mask & block->known[slot], occupied = mask & block->occupied[slot];
+        counts[COVEY_UNKNOWN] += (uint64_t)__builtin_popcountll(mask & ~known);
+        if (known && is_certain(block, slot)) {
+            counts[COVEY_OCCUPIED] += (uint64_t)__builtin_popcountll(occupied);
+            counts[(uint8_t)COVEY_FREE] += (uint64_t)__builtin_popcountll(known & ~occupied);
+        } else {
+            COVEY_EACH_BIT (bit, known)
+                counts[(uint8_t)block->cells[slot][bit]]++;
+        }
     }
 }
 
@@ -82,34 +107,74 @@ static double self_information(double o)
     return 3 * log(sum_of_squares(o)) - 2 * log(o * o * o + (1 - o) * (1 - o) * (1 - o));
 }
 
-static covey_group group_under(covey_reader *base, covey_cell coarse, int level, covey_span cells,
-                               const covey_group *groups)
+typedef struct {
+    covey_reader base, coarse;
+    int level;
+    covey_span cells;
+    double prior, weight;
+    covey_group groups[256]; /* of one cell, by its value as a byte */
+} comparison;
+
+static covey_span cells_under(covey_cell parent, int levels, covey_span within)
 {
-    int side = 1 << level;
-    covey_cell min = {coarse.x * side, coarse.y * side, coarse.z * side};
-    covey_span under = {min, covey_cell_add(min, (covey_cell){side - 1, side - 1, side - 1})};
-    under = covey_span_intersect(under, cells);
-    covey_group group = {1, 1};
-    COVEY_EACH_CELL (cell, under)
-        group = covey_group_join(group, groups[(uint8_t)covey_reader_get(base, cell)]);
-    return group;
+    int side = 1 << levels;
+    covey_cell min = {parent.x * side, parent.y * side, parent.z * side};
+    return covey_span_intersect((covey_span){min, covey_cell_add(min, (covey_cell){side - 1, side - 1, side - 1})},
+                                within);
 }
 
+static double information_in(comparison *c, covey_cell coarse)
+{
+    covey_span under = cells_under(coarse, c->level, c->cells);
+    covey_group group = {1, 1};
+    COVEY_EACH_CELL (cell, under)
+        group = covey_group_join(group, c->groups[(uint8_t)covey_reader_get(&c->base, cell)]);
+    int8_t value = covey_reader_get(&c->coarse, coarse);
+    double occupancy = value == COVEY_UNKNOWN ? c->prior : value < 0 ? COVEY_COARSE_FREE : COVEY_COARSE_OCCUPIED;
+    return covey_group_information(group, occupancy, c->weight);
+}
+
+/* The value, as a byte, that fills the bricks of these cells; -1 if none does. */
+static int sole_value(covey_reader *base, covey_span cells)
+{
+    covey_span bricks = covey_span_parents(cells, base->shift);
+    int8_t value = covey_reader_get(base, cells.min);
+    COVEY_EACH_CELL (brick, bricks) {
+        const int8_t *values = covey_reader_block(base, brick)->cells[covey_cell_slot(brick, base->shift)];
+        if (values[0] != value || !is_uniform(values))
+            return -1;
+    }
+    return (uint8_t)value;
+}
+
+/* The map is taken a tile at a time: a brick, or a coarse cell if that is larger. All full tiles of one value are
+ * alike. */
 double covey_level_redundancy(const covey_map *base, const covey_map *coarse, int level, covey_span cells, double prior,
                               double weight)
 {
     if (level == 0 || covey_span_empty(cells))
         return total_over(base, cells, prior, self_information);
-    covey_group groups[256];
-    for (int value = INT8_MIN; value <= INT8_MAX; value++)
-        groups[(uint8_t)value] = covey_group_of(covey_cell_occupancy((int8_t)value, prior));
-    covey_reader fine_reader = covey_map_reader(base), coarse_reader = covey_map_reader(coarse);
-    covey_span parents = covey_span_parents(cells, level);
-    double total = 0;
-    COVEY_EACH_CELL (cell, parents) {
-        int8_t value = covey_reader_get(&coarse_reader, cell);
-        double occupancy = value == COVEY_UNKNOWN ? prior : value < 0 ? COVEY_COARSE_FREE : COVEY_COARSE_OCCUPIED;
-        total += covey_group_information(group_under(&fine_reader, cell, level, cells, groups), occupancy, weight);
+    comparison c = {covey_map_reader(base), covey_map_reader(coarse), level, cells, prior, weight};
+    double total = 0, alike[256];
+    for (int value = INT8_MIN; value <= INT8_MAX; value++) {
+        c.groups[(uint8_t)value] = covey_group_of(covey_cell_occupancy((int8_t)value, prior));
+        alike[(uint8_t)value] = NAN;
+    }
+    int shift = COVEY_MAX(level, c.base.shift);
+    uint64_t full = (uint64_t)1 << shift * (covey_map_frame(base)->planar ? 2 : 3);
+    covey_span tiles = covey_span_parents(cells, shift);
+    COVEY_EACH_CELL (tile, tiles) {
+        covey_span under = cells_under(tile, shift, cells), parents = covey_span_parents(under, level);
+        int value = covey_span_volume(under) == full ? sole_value(&c.base, under) : -1;
+        double sum = 0;
+        if (value >= 0 && !isnan(alike[value]))
+            sum = alike[value];
+        else
+            COVEY_EACH_CELL (cell, parents)
+                sum += information_in(&c, cell);
+        if (value >= 0)
+            alike[value] = sum;
+        total += sum;
     }
     return total;
 }
