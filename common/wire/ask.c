@@ -5,6 +5,7 @@
 
 enum {
     LOCAL_DIAL_MS = 3000,
+    RESEND_MS = 10,
     DIAL_MS = 20000, /* a handshake is a dozen packets, any of which a radio may lose */
 };
 
@@ -18,7 +19,7 @@ typedef struct {
     covey_error *error;
     covey_status status;
     covey_connection *connection;
-    uv_timer_t timer;
+    uv_timer_t timer, resend;
     bool reached;
 } exchange;
 
@@ -27,6 +28,7 @@ static void conclude(exchange *e, covey_status status)
     e->status = status;
     covey_connection_close(e->connection);
     uv_close((uv_handle_t *)&e->timer, NULL);
+    uv_close((uv_handle_t *)&e->resend, NULL);
 }
 
 static void on_timeout(uv_timer_t *timer)
@@ -37,17 +39,25 @@ static void on_timeout(uv_timer_t *timer)
                     : covey_fail(e->error, "no coordinator at %s; is coveyd running there?", e->settings->endpoint));
 }
 
-static void on_connected(void *context)
+/* ZeroMQ tells of a handshake a moment before the socket takes messages, and the other socket's may come first. */
+static void send_question(uv_timer_t *resend)
 {
-    exchange *e = context;
-    if (e->reached && !covey_connection_dropped(e->connection))
-        return;
-    if (!e->reached)
-        uv_timer_start(&e->timer, on_timeout, (uint64_t)(1000 * e->timeout), 0);
-    e->reached = true;
+    exchange *e = resend->data;
     covey_status status = covey_connection_send(e->connection, e->question, e->error);
     if (status != COVEY_OK)
         conclude(e, status);
+    else if (covey_connection_dropped(e->connection))
+        uv_timer_start(resend, send_question, RESEND_MS, 0);
+}
+
+static void on_connected(void *context)
+{
+    exchange *e = context;
+    if (e->reached)
+        return;
+    e->reached = true;
+    uv_timer_start(&e->timer, on_timeout, (uint64_t)(1000 * e->timeout), 0);
+    send_question(&e->resend);
 }
 
 static void on_rejected(void *context, const char *reason)
@@ -85,7 +95,8 @@ covey_status covey_ask(const covey_connection_settings *settings, const covey_me
     uv_loop_init(&loop);
     void *zmq_context = covey_zmq_create();
     uv_timer_init(&loop, &e.timer);
-    e.timer.data = &e;
+    uv_timer_init(&loop, &e.resend);
+    e.timer.data = e.resend.data = &e;
     uv_timer_start(&e.timer, on_timeout, is_local(settings->endpoint) ? LOCAL_DIAL_MS : DIAL_MS, 0);
     covey_connection_handler handler = {&e, on_message, on_connected, on_rejected};
     covey_status status = covey_connection_open(&loop, zmq_context, settings, handler, &e.connection, error);
