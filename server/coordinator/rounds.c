@@ -112,7 +112,15 @@ void covey_rounds_begin(covey_coordinator *c)
                                     ? place++
                                     : covey_rsp_round(c->mission.objective.seed, c->epoch, robot->id, c->rounds);
     }
-    open_round(c);
+    if (c->mission.clock == COVEY_LOCKSTEP) {
+        open_round(c);
+        return;
+    }
+    /* Sealing and steering took time that `now` does not show. So the epoch begins with a round that has nobody in it
+     * and is over at once, and the first deadline is set from a fresh reading of the clock. */
+    c->planning = true;
+    c->round = c->rounds;
+    c->deadline = c->now;
 }
 
 /* A turn that the network ate says nothing of the robot's goal, which must not be given up for it, nor the mission.
