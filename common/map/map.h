@@ -31,7 +31,7 @@ typedef enum {
     COVEY_LAYER_OCCUPANCY,
     COVEY_LAYER_TEMPERATURE,
     COVEY_LAYER_CERTAINTY,
-    COVEY_LAYERS
+    COVEY_LAYERS = 8 /* the rest are for later releases, and are kept without being understood */
 } covey_layer;
 
 typedef struct {

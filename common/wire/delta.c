@@ -240,7 +240,7 @@ covey_status covey_delta_unpack(covey_packer *packer, const covey_map_delta *del
             return covey_reject(error, "a map delta has a block outside its region");
         uint64_t layer = head >> LAYER_SHIFT & LAYER_MASK;
         if (layer >= COVEY_LAYERS)
-            return covey_reject(error, "a map delta has a layer that this release does not know");
+            return covey_reject(error, "a map delta has a layer past the last, which is %d", COVEY_LAYERS - 1);
         take_block(&shapes, &values, covey_key_cell(head), head >> 63, covey_map_open_layer(map, (covey_layer)layer));
     }
     if (shapes.overrun || values.overrun || values.next != values.end)
