@@ -52,6 +52,19 @@ static void thin(covey_history *history)
     history->edition++;
 }
 
+/* A report has the mean over all its steps. This is the mean over those since the last report. */
+static double recent_planning(covey_history *history, const covey_report *report)
+{
+    double steps = covey_report_figure(report, "steps"),
+           total = steps * covey_report_figure(report, "planning_seconds");
+    if (!(steps > history->steps) || isnan(total))
+        return NAN;
+    double recent = fmax(0, total - history->planning) / (steps - history->steps);
+    history->steps = steps;
+    history->planning = total;
+    return recent;
+}
+
 void covey_history_add(covey_history *history, const covey_report *report)
 {
     size_t count = history->samples.count;
@@ -62,7 +75,7 @@ void covey_history_add(covey_history *history, const covey_report *report)
     covey_sample *sample = covey_alloc(1, sizeof *sample);
     *sample = (covey_sample){report->epoch, covey_report_figure(report, "coverage"),
                              (double)(report->free + report->occupied), covey_report_figure(report, "last_bound"),
-                             covey_report_figure(report, "planning_seconds")};
+                             recent_planning(history, report)};
     COVEY_EACH (robot, report->robots)
         if (robot->pose.count)
             COVEY_PUSH(sample->fixes, (fix){robot->id, covey_pose_position(robot->pose.poses[0])});

@@ -12,7 +12,8 @@ typedef struct covey_sample covey_sample;
 typedef struct {
     COVEY_ARRAY(covey_sample *) samples;
     size_t positions;
-    uint64_t edition; /* rises whenever samples are removed */
+    double steps, planning; /* so far, and the seconds that their rounds took */
+    uint64_t edition;       /* rises whenever samples are removed */
 } covey_history;
 
 /* How much of a history a page has. All zeros is nothing. */

@@ -26,7 +26,7 @@ const COVERAGE = {title: "Coverage", value: (s) => s.coverage, text: (v) => `${(
 /** @type {Chart} */
 const BOUND = {title: "Quality bound", value: (s) => s.bound, text: (v) => v.toFixed(2), top: 1};
 /** @type {Chart} */
-const PLANNING = {title: "Mean planning time", value: (s) => s.planning, text: duration};
+const PLANNING = {title: "Planning time", value: (s) => s.planning, text: duration};
 
 /**
  * What stands in for coverage when there is no true world to measure it against.
