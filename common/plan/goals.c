@@ -87,6 +87,14 @@ void covey_goals_destroy(covey_goals *goals)
     free(goals);
 }
 
+size_t covey_goals_bytes(const covey_goals *goals)
+{
+    size_t bytes = 0;
+    COVEY_EACH (table, goals->tables)
+        bytes += table->nodes.count * sizeof(node_value);
+    return bytes;
+}
+
 static double full_view(const covey_frame *frame, const covey_rig *rig)
 {
     covey_frame open = covey_frame_make(frame->resolution, frame->planar);

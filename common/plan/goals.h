@@ -36,6 +36,7 @@ typedef struct covey_goals covey_goals;
 covey_goals *covey_goals_create(covey_roadmap *roadmap, const covey_map *map, covey_goal_rule rule, double step,
                                 double threshold, const covey_objective_settings *objective);
 void covey_goals_destroy(covey_goals *goals);
+size_t covey_goals_bytes(const covey_goals *goals);
 
 /* Forgets every value, as is needed when the roadmap is reset or cells may have become unknown again. */
 void covey_goals_reset(covey_goals *goals, const covey_region *regions, size_t count);

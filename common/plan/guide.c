@@ -65,6 +65,11 @@ void covey_guide_destroy(covey_guide *guide)
     free(guide);
 }
 
+size_t covey_guide_bytes(const covey_guide *guide)
+{
+    return covey_roadmap_bytes(guide->roadmap) + covey_goals_bytes(guide->goals);
+}
+
 void covey_course_release(covey_course *course)
 {
     free(course->way.items);

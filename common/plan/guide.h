@@ -61,6 +61,8 @@ typedef struct covey_guide covey_guide;
 covey_guide *covey_guide_create(const covey_space *space, const covey_plan_settings *plan,
                                 const covey_guide_settings *settings, covey_evaluator *evaluator);
 void covey_guide_destroy(covey_guide *guide);
+/* Of the roadmap and its nodes' values, which grow with the free space that searches have crossed. */
+size_t covey_guide_bytes(const covey_guide *guide);
 
 /* Call once for each version of the map, before steering by it. */
 void covey_guide_update(covey_guide *guide);

@@ -66,6 +66,11 @@ double covey_roadmap_spacing(const covey_roadmap *roadmap)
     return roadmap->stride * roadmap->frame->resolution;
 }
 
+size_t covey_roadmap_bytes(const covey_roadmap *roadmap)
+{
+    return roadmap->nodes.count * sizeof(node) + roadmap->index.capacity * sizeof(covey_index_slot);
+}
+
 void covey_roadmap_reset(covey_roadmap *roadmap)
 {
     covey_index_clear(&roadmap->index);

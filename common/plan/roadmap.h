@@ -21,6 +21,7 @@ covey_roadmap *covey_roadmap_create(const covey_space *space, double spacing);
 void covey_roadmap_destroy(covey_roadmap *roadmap);
 
 double covey_roadmap_spacing(const covey_roadmap *roadmap);
+size_t covey_roadmap_bytes(const covey_roadmap *roadmap);
 
 /* Takes note of what the map's current version has changed. Call it once for each version. */
 void covey_roadmap_update(covey_roadmap *roadmap);

@@ -78,6 +78,8 @@ static void add_figures(const covey_coordinator *c, covey_arena *arena, covey_re
         {"bytes_up", (double)t->bytes_up},
         {"bytes_down", (double)t->bytes_down},
         {"delta_bytes", (double)t->delta_bytes},
+        {"map_bytes", c->map ? (double)covey_map_bytes(c->map) : 0},
+        {"roadmap_bytes", c->guide ? (double)covey_guide_bytes(c->guide) : 0},
         {"turns", (double)t->turns},
         {"missed_deadlines", (double)t->missed},
         {"planning_seconds", t->planning_seconds / planned},

@@ -10,7 +10,6 @@
 #include "base/text.h"
 #include "bench.h"
 #include "wire/connection.h"
-#include "wire/replica.h"
 
 #define WORLD "boxes:12x12" /* more than they can see in ten minutes */
 #define ROBOTS "32"
@@ -28,7 +27,7 @@ typedef struct {
 
 typedef struct {
     double time, epoch, turns, missed, collisions, observations;
-    double server_bytes, robots_bytes, map_bytes;
+    double server_bytes, robots_bytes, map_bytes, roadmap_bytes;
 } sample;
 
 /* The program is looked for beside this one, and cannot outlive it. */
@@ -64,26 +63,6 @@ static double resident_bytes(pid_t process)
     return bytes;
 }
 
-/* A copy of the map takes what the map takes. */
-static covey_status weigh_map(const soak *s, const covey_frame *grid, double *bytes, covey_error *error)
-{
-    covey_replica replica;
-    covey_replica_init(&replica, grid);
-    covey_packer *packer = covey_packer_create();
-    covey_status status;
-    do {
-        covey_arena arena = {0};
-        covey_message question = {COVEY_MAP_REQUEST, .map_request = covey_replica_request(&replica, 0)}, answer;
-        status = covey_ask(&s->connection, &question, COVEY_MAP_DELTA, PATIENCE, &arena, &answer, error);
-        status = status == COVEY_OK ? covey_replica_apply(&replica, packer, &answer.map_delta, error) : status;
-        covey_arena_release(&arena);
-    } while (status == COVEY_OK && replica.cursor);
-    *bytes = (double)covey_map_bytes(replica.map);
-    covey_packer_destroy(packer);
-    covey_replica_release(&replica);
-    return status;
-}
-
 static covey_status measure(const soak *s, sample *out, covey_error *error)
 {
     covey_arena arena = {0};
@@ -100,10 +79,11 @@ static covey_status measure(const soak *s, sample *out, covey_error *error)
                         covey_report_figure(report, "collisions"),
                         0,
                         resident_bytes(s->server),
-                        resident_bytes(s->robots[0]) + resident_bytes(s->robots[1])};
+                        resident_bytes(s->robots[0]) + resident_bytes(s->robots[1]),
+                        covey_report_figure(report, "map_bytes"),
+                        covey_report_figure(report, "roadmap_bytes")};
         COVEY_EACH (robot, report->robots)
             out->observations += (double)robot->observations;
-        status = weigh_map(s, &report->grid, &out->map_bytes, error);
     }
     covey_arena_release(&arena);
     return status;
@@ -121,15 +101,16 @@ static covey_status await_start(const soak *s, sample *first, covey_error *error
 static void report_all(covey_bench *bench, const sample *first, const sample *middle, const sample *last)
 {
     double map = (last->map_bytes - middle->map_bytes) / MEGABYTE;
-    double graph = (last->observations - middle->observations) * sizeof(covey_transform) / MEGABYTE;
+    double poses = (last->observations - middle->observations) * sizeof(covey_transform) / MEGABYTE;
+    double graph = poses + (last->roadmap_bytes - middle->roadmap_bytes) / MEGABYTE;
     const covey_bench_row rows[] = {
         {"an epoch of " ROBOTS " robots", "s", (last->time - first->time) / (last->epoch - first->epoch), "limit",
          strtod(PERIOD, NULL), 0.99},
         {"deadlines missed", "%", 100 * last->missed / last->turns, "limit", 1, 1},
         {"coveyd's growth in the second half", "MB", fmax(0, last->server_bytes - middle->server_bytes) / MEGABYTE,
-         "the map and its poses", map + graph, 1},
+         "map, roadmap and poses", map + graph, 1},
         {"the robots' growth in the second half", "MB", fmax(0, last->robots_bytes - middle->robots_bytes) / MEGABYTE,
-         "the map and its poses", map + graph},
+         "map, roadmap and poses", map + graph},
     };
     for (size_t i = 0; i < COVEY_COUNT(rows); i++)
         covey_bench_report(bench, rows[i]);
@@ -146,9 +127,10 @@ static covey_status watch(covey_bench *bench, const soak *s, double seconds, cov
         sample *now = &samples[i];
         uv_sleep((unsigned)(1000 * fmax(0, samples[0].time + seconds * i / TENTHS - covey_now())));
         COVEY_TRY(measure(s, now, error));
-        covey_log("epoch %.0f: %.0f of %.0f deadlines missed; coveyd %.1f MB, its map %.1f MB, the robots %.1f MB",
-                  now->epoch, now->missed, now->turns, now->server_bytes / MEGABYTE, now->map_bytes / MEGABYTE,
-                  now->robots_bytes / MEGABYTE);
+        covey_log(
+            "epoch %.0f: %.0f of %.0f deadlines missed; coveyd %.1f MB, map %.1f MB, roadmap %.1f MB, robots %.1f MB",
+            now->epoch, now->missed, now->turns, now->server_bytes / MEGABYTE, now->map_bytes / MEGABYTE,
+            now->roadmap_bytes / MEGABYTE, now->robots_bytes / MEGABYTE);
     }
     report_all(bench, samples, &samples[TENTHS / 2], &samples[TENTHS]);
     return samples[TENTHS].collisions > 0 ? covey_fail(error, "robots collided") : COVEY_OK;
