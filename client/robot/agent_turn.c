@@ -3,7 +3,6 @@
 #include "wire/lists.h"
 
 #define MAP_WAIT_SHARE 0.3 /* of its budget that a search waits for the round's version of the map */
-#define GRANT_PERIODS 3    /* in a grant's `expires` */
 
 static void answer(covey_agent *agent, covey_message message, bool final)
 {
@@ -129,7 +128,7 @@ void covey_turn_grant(covey_agent *agent, const covey_grant *grant)
     covey_pose path[COVEY_MOST_POSES], decision[COVEY_MOST_POSES];
     covey_grant own = {grant->epoch, in_own_frame(agent, grant->path, path),
                        in_own_frame(agent, grant->decision, decision), grant->expires};
-    agent->alone.pace = grant->expires / GRANT_PERIODS;
+    agent->alone.pace = grant->expires / COVEY_GRANT_PERIODS;
     agent->alone.next_step = agent->now + agent->alone.pace;
     covey_alone_follow(agent, &own);
 }

@@ -1,7 +1,5 @@
 #include "robot/onboard.h"
 
-#include "base/random.h"
-
 struct covey_onboard {
     covey_planner *planner;
     covey_claims *claims;
@@ -86,7 +84,7 @@ void covey_onboard_plan(covey_onboard *onboard, const covey_searcher *searcher, 
         .teammate_count = round->teammates.count,
         .stride = searcher->stride,
         .previous = covey_path_action(&searcher->previous),
-        .seed = covey_hash(covey_hash(~searcher->objective.seed, round->epoch), searcher->id),
+        .seed = covey_problem_seed(searcher->objective.seed, round->epoch, searcher->id),
         .compression = searcher->compression,
         .neighbours = round->neighbours.items,
         .neighbour_count = round->neighbours.count,

@@ -7,8 +7,7 @@
 #include "slam/slam.h"
 
 enum {
-    MOST_EXTRA_GROUPS = 4,
-    MOST_ROBOTS = 4096
+    MOST_EXTRA_GROUPS = 4
 };
 
 #define LEAST_FREE_RADIUS 0.6
@@ -44,7 +43,8 @@ const covey_option covey_conduct_options[] = {
 };
 
 static const covey_option team_options[] = {
-    {"robots", "N", "Simulated robots that covey run starts", FIELD(robots), COVEY_OPTION_INTEGER, 1, MOST_ROBOTS},
+    {"robots", "N", "Simulated robots that covey run starts", FIELD(robots), COVEY_OPTION_INTEGER, 1,
+     COVEY_MOST_ROBOTS},
     {"until", "F", "Stop at this coverage of the world", FIELD(until), COVEY_OPTION_NUMBER, 1e-6, 1},
     {"max-steps", "N", "Stop after this many epochs; -1 for no limit", FIELD(max_steps), COVEY_OPTION_INTEGER, -1, 1e9},
     {"time-budget", "S", "Send the robots home after this long; 0 for never", FIELD(time_budget), COVEY_OPTION_NUMBER,
@@ -52,7 +52,7 @@ static const covey_option team_options[] = {
     {"out", "DIR", "Where the results go", FIELD(out), COVEY_OPTION_PATH},
     {"store", "FILE", "Keep the mission in this database, and resume it from there", FIELD(store), COVEY_OPTION_PATH},
     {"planner", "NAME", "Who conditions on whom", FIELD(planner), COVEY_OPTION_CHOICE, .choices = planners},
-    {"rounds", "K", "RSP rounds in an epoch", FIELD(rounds), COVEY_OPTION_INTEGER, 1, MOST_ROBOTS},
+    {"rounds", "K", "RSP rounds in an epoch", FIELD(rounds), COVEY_OPTION_INTEGER, 1, COVEY_MOST_ROBOTS},
     {"loss", "GAIN", "Use only as many rounds as keep each robot's loss under this; 0 uses all", FIELD(loss),
      COVEY_OPTION_NUMBER, 0, 1e12},
     {"repick", NULL, "Choose among candidates again as a round closes; --repick=no turns it off", FIELD(repick),
@@ -65,8 +65,8 @@ static const covey_option team_options[] = {
     {"patience", "S", "How long lockstep waits for a robot that is heard but does not answer", FIELD(patience),
      COVEY_OPTION_NUMBER, 0.2, A_YEAR},
     {"quorum", "N", "Robots that must join before the first epoch", FIELD(quorum), COVEY_OPTION_INTEGER, 1,
-     MOST_ROBOTS},
-    {"max-robots", "N", "Robots that may ever join", FIELD(most_robots), COVEY_OPTION_INTEGER, 1, MOST_ROBOTS},
+     COVEY_MOST_ROBOTS},
+    {"max-robots", "N", "Robots that may ever join", FIELD(most_robots), COVEY_OPTION_INTEGER, 1, COVEY_MOST_ROBOTS},
     {"threads", "N", "Threads that evaluate, and processes that simulate; 0 for one a core", FIELD(threads),
      COVEY_OPTION_INTEGER, 0, 256},
     {"map", "FILE", "A map of what is known at the start", FIELD(map), COVEY_OPTION_PATH},
@@ -137,7 +137,7 @@ void covey_mission_init(covey_mission *mission, covey_preset preset, covey_coord
         .lease = 10,
         .patience = 120,
         .quorum = 1,
-        .most_robots = MOST_ROBOTS,
+        .most_robots = COVEY_MOST_ROBOTS,
         .max_steps = -1,
         .bounds = {{NAN, NAN, NAN}, {NAN, NAN, NAN}},
         .model = COVEY_EXACT_SENSOR,

@@ -1,5 +1,7 @@
 #include "plan/problem.h"
 
+#include "base/random.h"
+
 static double centre_of_part(double coordinate, int parts)
 {
     return (floor(coordinate * parts) + 0.5) / parts;
@@ -16,6 +18,11 @@ covey_action covey_coarse_views(const covey_coarse *coarse, covey_action action,
         views[i] = covey_pose_at(covey_frame_to_world(frame, at), action.poses[i].yaw);
     }
     return (covey_action){views, count};
+}
+
+uint64_t covey_problem_seed(uint64_t mission_seed, uint64_t epoch, uint32_t robot)
+{
+    return covey_hash(covey_hash(~mission_seed, epoch), robot);
 }
 
 double covey_problem_gain(const covey_problem *problem, covey_action action)

@@ -46,6 +46,9 @@ typedef struct {
     int fruitless;              /* epochs since the robot last saw a cell that was unknown; see covey_ede_may_roam */
 } covey_problem;
 
+/* The same on the robot and on the coordinator, so that it does not matter which of them searches. */
+uint64_t covey_problem_seed(uint64_t mission_seed, uint64_t epoch, uint32_t robot);
+
 /* Given the earlier decisions, in the base map's unit. */
 double covey_problem_gain(const covey_problem *problem, covey_action action);
 

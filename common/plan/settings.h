@@ -4,6 +4,7 @@
 #include "base/options.h"
 
 enum {
+    COVEY_MOST_ROBOTS = 4096,
     COVEY_MOST_CANDIDATES = 256,
     COVEY_MOST_POSES = 256,         /* in one action */
     COVEY_MOST_POSES_IN_ALL = 4096, /* in one candidate set or query */

@@ -9,7 +9,7 @@
 enum {
     COVEY_PROTOCOL = 1,
     COVEY_MOST_MESSAGE_BYTES = 4 << 20,
-    COVEY_MOST_ROBOTS = 4096,
+    COVEY_GRANT_PERIODS = 3, /* after its round opened, a grant is too stale to start on */
     COVEY_MOST_NAME_BYTES = 64,
     COVEY_MOST_DECISIONS = 24, /* in one Round: the nearest */
     COVEY_MOST_STRIDE = 64,

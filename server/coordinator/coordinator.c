@@ -76,10 +76,7 @@ void covey_coordinator_destroy(covey_coordinator *c)
         covey_planner_destroy(c->workers[i].planner);
         covey_candidates_release(&c->workers[i].candidates);
     }
-    COVEY_EACH (enquiry, c->enquiries) {
-        covey_rig_release(&enquiry->rig);
-        covey_arena_release(&enquiry->arena);
-    }
+    covey_scoring_release(c);
     covey_guide_destroy(c->guide);
     covey_atlas_destroy(c->atlas);
     covey_fleet_release(c);
@@ -89,8 +86,6 @@ void covey_coordinator_destroy(covey_coordinator *c)
     covey_claims_destroy(c->no_claims);
     free(c->workers);
     free(c->observers.items);
-    free(c->batch.items);
-    free(c->enquiries.items);
     free(c->decided.items);
     free(c->decisions.items);
     free(c->notes.items);

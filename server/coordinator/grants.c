@@ -3,8 +3,6 @@
  * slow or silent they are. */
 #include "coordinator/state.h"
 
-#define GRANT_PERIODS 3 /* after its round opened, a grant is too stale to start on */
-
 double covey_grants_reach(const covey_coordinator *c, const covey_robot *robot)
 {
     return robot->stride * c->mission.plan.step;
@@ -117,6 +115,6 @@ void covey_grants_settle(covey_coordinator *c, covey_robot *robot)
     covey_grant grant = {c->epoch,
                          {path, steps},
                          covey_path_action(&robot->decision),
-                         c->mission.clock == COVEY_REAL_TIME ? GRANT_PERIODS * c->mission.period : 0};
+                         c->mission.clock == COVEY_REAL_TIME ? COVEY_GRANT_PERIODS * c->mission.period : 0};
     c->totals.bytes_down += covey_tell(c, robot, &(covey_message){COVEY_GRANT, .grant = grant});
 }

@@ -26,7 +26,7 @@ covey_problem covey_problem_of(const covey_coordinator *c, const covey_robot *ro
         .teammate_count = robot->turn.teammates.count,
         .stride = robot->stride,
         .previous = {left ? robot->decision.items + robot->granted : NULL, left},
-        .seed = covey_hash(covey_hash(~c->mission.objective.seed, c->epoch), robot->id),
+        .seed = covey_problem_seed(c->mission.objective.seed, c->epoch, robot->id),
         .neighbours = robot->turn.neighbours,
         .neighbour_count = robot->turn.neighbour_count,
         .belief = covey_atlas_belief(c->atlas, robot->id),
@@ -114,6 +114,14 @@ static void release_enquiry(covey_enquiry *e)
 {
     covey_rig_release(&e->rig);
     covey_arena_release(&e->arena);
+}
+
+void covey_scoring_release(covey_coordinator *c)
+{
+    COVEY_EACH (e, c->enquiries)
+        release_enquiry(e);
+    free(c->enquiries.items);
+    free(c->batch.items);
 }
 
 void covey_scoring_run(covey_coordinator *c)

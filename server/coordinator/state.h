@@ -210,6 +210,7 @@ bool covey_plans_for_all(const covey_coordinator *c);
 covey_problem covey_problem_of(const covey_coordinator *c, const covey_robot *robot, size_t worker);
 void covey_scoring_enquire(covey_coordinator *c, const covey_sender *sender, const covey_message *message);
 void covey_scoring_run(covey_coordinator *c);
+void covey_scoring_release(covey_coordinator *c);
 
 /* grants.c */
 /* Lists, in the robot's turn, what is reserved for teammates within `reach` of it. */
