@@ -8,6 +8,8 @@ enum {
     ENOUGH_NODES = 30000, /* a search that has a goal stops here, so that its cost does not grow with the map */
 };
 
+#define MOST_CAST                                                                                                      \
+    3e7 /* cells that one search may cast: about a tenth of a second. The next takes up where it left off */
 #define VIEWPOINT_SPACING 0.55 /* metres */
 #define LEAST_SHARE 0.001      /* of a wholly unknown view: anything less is not worth a trip */
 #define HOLDING_SHARE 0.4      /* of its value, below which a goal is dropped */
@@ -131,12 +133,14 @@ static double view_value(covey_goals *goals, const covey_rig *rig, covey_pose po
     return covey_evaluator_gain(goals->evaluator, goals->map, rig, goals->no_claims, (covey_action){&pose, 1});
 }
 
-static void refresh(covey_goals *goals, const covey_rig *rig, covey_vec3 position, node_value *known)
+/* Returns how many views it cast. */
+static int refresh(covey_goals *goals, const covey_rig *rig, covey_vec3 position, node_value *known)
 {
     if (isfinite(known->value) && known->digest == covey_map_digest(goals->map))
-        return;
+        return 0;
     *known = (node_value){.digest = covey_map_digest(goals->map)};
-    for (int i = 0; i < (covey_rig_sees_all_round(rig) ? 1 : HEADINGS); i++) {
+    int headings = covey_rig_sees_all_round(rig) ? 1 : HEADINGS;
+    for (int i = 0; i < headings; i++) {
         float yaw = (float)covey_angle_wrap(2 * M_PI * i / HEADINGS);
         float value = (float)view_value(goals, rig, covey_pose_at(position, yaw));
         if (value > known->value) {
@@ -144,6 +148,7 @@ static void refresh(covey_goals *goals, const covey_rig *rig, covey_vec3 positio
             known->yaw = yaw;
         }
     }
+    return headings;
 }
 
 void covey_goals_give_up(covey_goals *goals, const covey_goal *goal, double radius)
@@ -199,7 +204,7 @@ static covey_goal pick_view(covey_goals *goals, const covey_goal_query *query)
     double most = nearest ? goals->threshold : table->full * goals->heaviest,
            least = fmax(1, LEAST_SHARE * table->full);
     covey_goal best = {.node = COVEY_NONE};
-    double best_score = 0;
+    double best_score = 0, cast = 0;
     covey_visit visit;
     for (size_t visited = 0; covey_roadmap_next(goals->roadmap, &visit); visited++) {
         if (!is_viewpoint(goals, query, visit.at) && visit.node != query->current)
@@ -215,11 +220,15 @@ static covey_goal pick_view(covey_goals *goals, const covey_goal_query *query)
         if (known->value < least || fmin(known->value, most) * factor < needed)
             continue;
         factor *= nearest ? 1 : uncrowded_share(query, visit.position);
-        if (fmin(known->value, most) * factor < needed)
+        if (fmin(known->value, most) * factor < needed || is_given_up(goals, visit.position))
             continue;
-        refresh(goals, query->rig, visit.position, known);
+        if (cast >= MOST_CAST && !nearest) {
+            best.unfinished = true;
+            break;
+        }
+        cast += table->full * refresh(goals, query->rig, visit.position, known);
         double score = fmin(known->value, most) * factor;
-        if (known->value < least || score < needed || is_given_up(goals, visit.position))
+        if (known->value < least || score < needed)
             continue;
         best_score = score;
         best = (covey_goal){visit.node, covey_pose_at(visit.position, known->yaw), known->value, visit.cost, wary};

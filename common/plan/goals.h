@@ -16,9 +16,10 @@ typedef enum {
 typedef struct {
     uint32_t node; /* COVEY_NONE for no goal */
     covey_pose pose;
-    double value; /* weighted cells in view; or the frontier's size */
-    double cost;  /* metres of travel */
-    bool wary;    /* how the value was cast */
+    double value;    /* weighted cells in view; or the frontier's size */
+    double cost;     /* metres of travel */
+    bool wary;       /* how the value was cast */
+    bool unfinished; /* the search ran out of time, so there may be a goal or a better one */
 } covey_goal;
 
 typedef struct {

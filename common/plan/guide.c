@@ -164,7 +164,7 @@ static void pick_goal(covey_guide *guide, covey_course *course, const covey_trav
 {
     covey_goal goal = {.node = COVEY_NONE};
     manner how = robot->avoid_count && course->stalled >= IMPATIENT ? AROUND_TEAMMATES : DIRECTLY;
-    for (; how <= THOROUGHLY && goal.node == COVEY_NONE; how++)
+    for (; how <= THOROUGHLY && goal.node == COVEY_NONE && !goal.unfinished; how++)
         goal = search(guide, course, robot, how);
     if (!course->has_goal || goal.node != course->goal.node)
         course->nearest = INFINITY;
@@ -172,7 +172,11 @@ static void pick_goal(covey_guide *guide, covey_course *course, const covey_trav
     course->has_goal = goal.node != COVEY_NONE;
     course->goal = goal;
     course->age = 0;
-    course->rest = course->has_goal ? 0 : REST;
+    course->rest = course->has_goal || goal.unfinished ? 0 : REST;
+    if (!course->has_goal && goal.unfinished) { /* places were ruled out, and more will be */
+        course->state = COVEY_COURSE_UNDER_WAY;
+        course->advanced = true;
+    }
     if (!course->has_goal)
         return;
     uint32_t joined = covey_roadmap_trace(guide->roadmap, goal.node, &course->way);
