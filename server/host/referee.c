@@ -38,6 +38,7 @@ struct covey_referee {
     COVEY_ARRAY(float) ranges;
     COVEY_ARRAY(player) players;
     uint64_t connected, collisions;
+    double travel;
 };
 
 covey_referee *covey_referee_create(const covey_stage *stage, const covey_mission *mission)
@@ -132,6 +133,7 @@ static void follow(covey_referee *referee, player *p)
         if (!p->seen)
             p->before = p->pose = pose;
         referee->collisions += hits_wall(referee, p, p->pose, pose);
+        referee->travel += covey_pose_distance(p->pose, pose);
         if (referee->mission->slam)
             look(referee, p, s);
         p->pose = pose;
@@ -215,8 +217,9 @@ bool covey_referee_pose(const covey_referee *referee, uint32_t robot, covey_pose
 
 size_t covey_referee_figures(const covey_referee *referee, const covey_atlas *atlas, covey_figure figures[16])
 {
+    figures[0] = (covey_figure){"travel", referee->travel};
     if (!referee->mission->slam)
-        return 0;
+        return 1;
     double estimated = 0, reckoned = 0, count = 0;
     for (uint32_t robot = 0; atlas && robot < referee->players.count; robot++)
         COVEY_EACH (f, referee->players.items[robot].fixes) {
@@ -229,7 +232,7 @@ size_t covey_referee_figures(const covey_referee *referee, const covey_atlas *at
             reckoned += f->reckoning_error * f->reckoning_error;
             count++;
         }
-    figures[0] = (covey_figure){"trajectory_error", count ? sqrt(estimated / count) : NAN};
-    figures[1] = (covey_figure){"odometry_error", count ? sqrt(reckoned / count) : NAN};
-    return 2;
+    figures[1] = (covey_figure){"trajectory_error", count ? sqrt(estimated / count) : NAN};
+    figures[2] = (covey_figure){"odometry_error", count ? sqrt(reckoned / count) : NAN};
+    return 3;
 }

@@ -27,6 +27,7 @@ uint64_t covey_referee_collisions(const covey_referee *referee);
 /* Where a robot truly was at the last step; false if it has not been seen. */
 bool covey_referee_pose(const covey_referee *referee, uint32_t robot, covey_pose *pose);
 
-/* With SLAM, writes trajectory_error and odometry_error and returns 2; else 0. Each is the RMS distance in metres from
- * the truth, over the aligned observations that came with one, and NaN if there are none. `atlas` may be NULL. */
+/* Writes `travel`, the metres that all robots have gone, and returns how many figures it wrote. With SLAM it adds
+ * trajectory_error and odometry_error. Each is the RMS distance in metres from the truth, over the aligned observations
+ * that came with one, and NaN if there are none. `atlas` may be NULL. */
 size_t covey_referee_figures(const covey_referee *referee, const covey_atlas *atlas, covey_figure figures[16]);

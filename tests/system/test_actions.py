@@ -33,6 +33,8 @@ class Actions(Case):
         with open(self.folder / "out" / "paths.csv", newline="") as file:
             for row in csv.DictReader(file):
                 paths.setdefault(row["robot"], []).append([float(row[key]) for key in ("x", "y", "z", "yaw")])
+        travel = sum(math.dist(a[:3], b[:3]) for path in paths.values() for a, b in zip(path, path[1:]))
+        self.assertAlmostEqual(summary["travel"], travel, delta=0.01)
         for path in paths.values():
             for before, after in zip(path, path[1:]):
                 self.assertLessEqual(math.dist(before[:3], after[:3]), STEP + ROUNDING)
