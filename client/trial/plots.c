@@ -21,11 +21,6 @@ static covey_tally iterations_to_target(const covey_group *group)
     return group->iterations_to_target;
 }
 
-static covey_tally bound(const covey_group *group)
-{
-    return covey_group_figure(group, "bound");
-}
-
 static covey_tally planning_ms(const covey_group *group)
 {
     covey_tally tally = {0};
@@ -46,18 +41,22 @@ static covey_tally traffic_kb(const covey_group *group)
 /* A kind of plot that shows one number for each group. */
 typedef struct {
     const char *file, *heading, *unit, *note;
-    covey_tally (*measure)(const covey_group *group);
+    covey_tally (*measure)(const covey_group *group); /* NULL for the summary's figure that `file` names */
+    bool from_zero;
 } comparison;
 
 static const comparison comparisons[] = {
-    {"steps", "Time to", "steps", "Over the runs that got there.", steps_to_target},
+    {"steps", "Time to", "steps", "Over the runs that got there.", steps_to_target, true},
     {"effort", "Effort to", "robot-iterations", "Steps times robots: level if each robot adds its full share.",
-     iterations_to_target},
+     iterations_to_target, true},
     {"bound", "Bound on quality", "share of the best joint plan",
-     "The least share of the best joint plan that the team got, as a mean over epochs.", bound},
+     "The least share of the best joint plan that the team got, as a mean over epochs."},
     {"planning", "Planning time", "ms for an epoch", "Wall time, so it depends on what else the machine did.",
-     planning_ms},
-    {"traffic", "Traffic", "kB for a robot-iteration", "Up and down together.", traffic_kb},
+     planning_ms, true},
+    {"traffic", "Traffic", "kB for a robot-iteration", "Up and down together.", traffic_kb, true},
+    {"travel", "Distance travelled", "m", "By all the robots together.", NULL, true},
+    {"path_entropy", "Path entropy", "nats", "Of the pose graph at the end. Lower is surer."},
+    {"thermal_entropy", "Thermal entropy", "nats", "Against the prior, at the end. Lower means more was learnt."},
 };
 
 typedef struct {
@@ -128,6 +127,20 @@ static void draw_coverage(gallery *g, size_t world, size_t team)
     free(title);
 }
 
+static covey_tally measure(const comparison *kind, const covey_group *group)
+{
+    return kind->measure ? kind->measure(group) : covey_group_figure(group, kind->file);
+}
+
+/* A figure that only some missions have is left out without a word. */
+static bool applies(const comparison *kind, const covey_study *study)
+{
+    COVEY_EACH (group, study->groups)
+        if (measure(kind, group).count)
+            return true;
+    return kind->measure != NULL;
+}
+
 /* With several team sizes, they are the categories and each world has a panel. With one, the worlds are. */
 static void draw_comparison(gallery *g, const comparison *kind, const char *heading, size_t world)
 {
@@ -139,13 +152,13 @@ static void draw_comparison(gallery *g, const comparison *kind, const char *head
                      : strcmp(study->teams.names.items[0], "1") == 0 ? " robot"
                                                                      : " robots");
     covey_chart chart = {title, by_team ? "robots" : "world", kind->unit, .joined = by_team,
-                         .from_zero = kind->measure != bound};
+                         .from_zero = kind->from_zero};
     COVEY_EACH (name, *(by_team ? &study->teams.names : &study->worlds.names)) {
         size_t position = chart.categories.count;
         COVEY_PUSH(chart.categories, *name);
         COVEY_EACH (group, study->groups)
             if (by_team ? group->world == world && group->team == position : group->world == position)
-                add_mark(&chart, study, group, (double)position, kind->measure(group), 1);
+                add_mark(&chart, study, group, (double)position, measure(kind, group), 1);
     }
     hang(g, kind->file, &chart);
     free(title);
@@ -187,7 +200,8 @@ covey_status covey_plots_draw(const covey_study *study, const char *folder, cove
     end_section(&g);
     for (size_t i = 0; i < COVEY_COUNT(comparisons); i++) {
         take_down(folder, comparisons[i].file);
-        draw_comparisons(&g, &comparisons[i]);
+        if (applies(&comparisons[i], study))
+            draw_comparisons(&g, &comparisons[i]);
     }
     return g.status;
 }

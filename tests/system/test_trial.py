@@ -79,7 +79,8 @@ class Trial(harness.Case):
         page = Page(self.folder / "out/report.html")
         self.assertEqual([link[:30] for link in page.links], ["data:image/png;base64,iVBORw0K"])
         plots = list(self.folder.glob("out/plots/*.svg"))
-        self.assertEqual((page.tags.count("svg"), len(plots)), (6, 6))
+        self.assertEqual((page.tags.count("svg"), len(plots)), (7, 7))
+        self.assertNotIn("entropy", " ".join(plot.name for plot in plots))
         self.assertIn("Time to 30%", page.text)
         for key, places in ("coverage", 3), ("steps", None):
             values = [float(row[key]) for row in self.rows()]
