@@ -12,6 +12,8 @@ install(TARGETS ${programs})
 install(FILES ${units} DESTINATION lib/systemd/system)
 install(FILES proto/covey/v1/covey.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/covey/proto/covey/v1)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY deploy/missions deploy/slurm deploy/trials DESTINATION ${CMAKE_INSTALL_DATADIR}/covey
+        USE_SOURCE_PERMISSIONS)
 install(FILES README.md TYPE DOC OPTIONAL)
 foreach(program IN LISTS programs)
   install(FILES deploy/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ${program})
