@@ -128,12 +128,17 @@ static void tile_load(tile *sums, const covey_block *block, const covey_frame *f
 /* In place: no sum moves to a later slot than it came from. */
 static void tile_halve(tile *sums)
 {
-    covey_span span = tile_span(sums, (covey_cell){0});
-    COVEY_EACH_CELL (cell, span) {
-        int32_t *from = &sums->sums[tile_slot(cell, sums->bits)], sum = *from;
-        *from = 0;
-        sums->sums[tile_slot(covey_cell_parent(cell, 1), sums->bits - 1)] += sum;
-    }
+    const int side = 1 << sums->bits, layer = side * side;
+    int32_t *to = sums->sums;
+    for (int z = 0; z < (sums->planar ? 1 : side); z += 2)
+        for (int y = 0; y < side; y += 2)
+            for (int x = 0; x < side; x += 2) {
+                const int32_t *low = &sums->sums[z * layer + y * side + x];
+                int32_t sum = low[0] + low[1] + low[side] + low[side + 1];
+                if (!sums->planar)
+                    sum += low[layer] + low[layer + 1] + low[layer + side] + low[layer + side + 1];
+                *to++ = sum;
+            }
     sums->bits--;
 }
 
@@ -149,6 +154,7 @@ static void tile_store(const tile *sums, covey_cell at, double threshold, covey_
 {
     int shift = covey_frame_shift(covey_map_frame(map));
     covey_span span = tile_span(sums, at), bricks = covey_span_parents(span, shift);
+    covey_reader reader = covey_map_reader(map);
     int offsets[64];
     slots_of_brick(shift, 0, sums->bits, offsets);
     COVEY_EACH_CELL (brick, bricks) {
@@ -157,7 +163,9 @@ static void tile_store(const tile *sums, covey_cell at, double threshold, covey_
         uint64_t mask = covey_span_mask(span, brick, shift);
         COVEY_EACH_BIT (bit, mask)
             values[bit] = compress(first[offsets[bit]], threshold);
-        covey_map_write(map, brick, mask, values);
+        const int8_t *old = covey_reader_block(&reader, brick)->cells[covey_cell_slot(brick, shift)];
+        if (mask != UINT64_MAX || memcmp(old, values, sizeof values) != 0)
+            covey_map_write(map, brick, mask, values);
     }
 }
 

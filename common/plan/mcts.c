@@ -179,7 +179,7 @@ static covey_move select_child(const covey_mcts *mcts, const tree_node *node)
         c_p = EXPLORATION_SHARE * mcts->tree.items[0].best + 1e-12;
     double spread = 2 * log(node->visits), most = -INFINITY;
     covey_move chosen = COVEY_MOVES;
-    for (covey_move move = 0; move < COVEY_MOVES; move++) {
+    COVEY_EACH_BIT (move, mcts->moves.allowed) {
         const tree_node *child = &mcts->tree.items[node->children[move]];
         if (!node->children[move])
             continue;
@@ -187,7 +187,7 @@ static covey_move select_child(const covey_mcts *mcts, const tree_node *node)
             (mcts->plain ? child->sum / child->visits : child->best) + 2 * c_p * sqrt(spread / child->visits);
         if (bound > most) {
             most = bound;
-            chosen = move;
+            chosen = (covey_move)move;
         }
     }
     return chosen;

@@ -64,8 +64,8 @@ void covey_moves_release(covey_moves *moves)
 
 static uint64_t key_of(covey_vec3 p)
 {
-    return covey_hash(covey_hash((uint64_t)llrint(p.x * 0x1p20), (uint64_t)llrint(p.y * 0x1p20)),
-                      (uint64_t)llrint(p.z * 0x1p20));
+    uint64_t x = (uint64_t)llrint(p.x * 0x1p20), y = (uint64_t)llrint(p.y * 0x1p20), z = (uint64_t)llrint(p.z * 0x1p20);
+    return covey_mix((x * COVEY_GOLDEN + y) * COVEY_GOLDEN + z);
 }
 
 static bool can_go(covey_moves *moves, const covey_stance *stance, covey_vec3 to)

@@ -1,8 +1,7 @@
-# Corah and Michael, Figure 4, cut to 16 robots and their first 12 steps: 120 runs. corah.yaml is the whole study.
+# Corah and Michael, Figure 4, for 16 robots: 120 runs. corah.yaml is the whole study.
 preset: paper
 bound: search
 robots: 16
-max-steps: 12
 world: [boxes, hallway-boxes, plane-boxes, empty, skylight, office]
 seed: [1, 2, 3, 4, 5]
 cases:
