@@ -48,13 +48,20 @@ function linkText({silence, roundTrip}, quiet) {
   return roundTrip > 0 ? duration(roundTrip) : "–";
 }
 
+/**
+ * A robot at work passes through three states in every epoch, too quickly to read.
+ * @param {Robot} robot
+ */
+const stateText = ({state}) => ["waiting", "planning", "moving"].includes(state) ? "active" : state;
+
 /** @param {Mission} mission */
 function showRobots(mission) {
   /** @param {Robot} robot */
   const quiet = (robot) => isQuiet(robot) && !mission.finished();
   const robots = [...mission.status?.robots || []].sort((a, b) => +quiet(b) - +quiet(a)).slice(0, MOST_ROWS);
   const rows = fillTable("robots", robots.map((robot) => ({
-    texts: [robot.name, robot.state, `${robot.round + 1}`, linkText(robot, quiet(robot)), bytes(robot.up + robot.down)],
+    texts: [robot.name, stateText(robot), `${robot.round + 1}`, linkText(robot, quiet(robot)),
+      bytes(robot.up + robot.down)],
     colour: robotColour(robot),
   })));
   rows.forEach((row, i) => {
