@@ -4,10 +4,10 @@
 
 #include "base/index.h"
 
-/* The cache is emptied when it passes either: about 40 MB in all. */
+/* The cache is emptied when it passes either: about 30 MB in all. */
 enum {
     MOST_PATCHES = 1 << 20,
-    MOST_ENTRIES = 1 << 16
+    MOST_ENTRIES = 1 << 14
 };
 
 #define POSE_GRAIN 0x1p-20

@@ -11,12 +11,13 @@
 #include "bench.h"
 #include "wire/connection.h"
 
-#define WORLD "boxes:12x12" /* more than they can see in ten minutes */
+#define WORLD "boxes:12x12" /* they are still finding corners after ten minutes */
 #define ROBOTS "32"
 #define HALF_THE_ROBOTS "16"
 #define PERIOD "0.2"
 #define USUAL_SECONDS 600.0
 #define PATIENCE 120.0
+#define POSES_KEPT 2 /* for each observation: in the robot's trail, and for paths.csv */
 #define MEGABYTE 1e6
 
 typedef struct {
@@ -101,7 +102,7 @@ static covey_status await_start(const soak *s, sample *first, covey_error *error
 static void report_all(covey_bench *bench, const sample *first, const sample *middle, const sample *last)
 {
     double map = (last->map_bytes - middle->map_bytes) / MEGABYTE;
-    double poses = (last->observations - middle->observations) * sizeof(covey_transform) / MEGABYTE;
+    double poses = (last->observations - middle->observations) * POSES_KEPT * sizeof(covey_pose) / MEGABYTE;
     double graph = poses + (last->roadmap_bytes - middle->roadmap_bytes) / MEGABYTE;
     const covey_bench_row rows[] = {
         {"an epoch of " ROBOTS " robots", "s", (last->time - first->time) / (last->epoch - first->epoch), "limit",
