@@ -70,8 +70,10 @@ void covey_bench_report(covey_bench *bench, covey_bench_row row)
     cJSON_AddStringToObject(object, "baseline_name", row.baseline_name);
     cJSON_AddNumberToObject(object, "baseline", row.baseline);
     cJSON_AddNumberToObject(object, "ratio", ratio);
-    fprintf(bench->table, "  %-44s %10.4g %-6s %-24s %10.4g %9.4gx", row.name, row.value, row.unit, row.baseline_name,
-            row.baseline, ratio);
+    fprintf(bench->table, "  %-44s %10.4g %-6s %-24s %10.4g", row.name, row.value, row.unit, row.baseline_name,
+            row.baseline);
+    if (isfinite(ratio))
+        fprintf(bench->table, " %9.4gx", ratio);
     if (row.target > 0) {
         cJSON_AddNumberToObject(object, "target", row.target);
         cJSON_AddBoolToObject(object, "met", ratio >= row.target);
