@@ -158,11 +158,7 @@ static covey_status read_list(const covey_yaml_node *list, item_reader *read, vo
 
 static covey_status read_mission(covey_mission *m, const covey_yaml_node *root, covey_error *error)
 {
-    const covey_yaml_node *version = covey_yaml_find(root, "version");
-    double number;
-    if (version && (!covey_text_number(version->text, &number) || number != FORMAT_VERSION))
-        return covey_yaml_reject(version, error, "this Covey reads missions of version %d, not \"%.20s\"",
-                                 FORMAT_VERSION, version->text);
+    COVEY_TRY(covey_yaml_check_version(root, "missions", FORMAT_VERSION, error));
     if (covey_yaml_find(root, "image"))
         return covey_yaml_reject(root, error, "this is a map, not a mission; give it with --world");
     covey_option_group groups[COVEY_MISSION_GROUPS + 2] = {0};

@@ -328,3 +328,13 @@ void covey_yaml_quote(covey_buffer *out, const char *text)
     }
     covey_buffer_append(out, "\"", 1);
 }
+
+covey_status covey_yaml_check_version(const covey_yaml_node *root, const char *kind, int known, covey_error *error)
+{
+    const covey_yaml_node *version = covey_yaml_find(root, "version");
+    double number;
+    if (version && (!covey_text_number(version->text, &number) || number != known))
+        return covey_yaml_reject(version, error, "this Covey reads %s of version %d, not \"%.20s\"", kind, known,
+                                 version->text);
+    return COVEY_OK;
+}

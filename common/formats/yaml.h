@@ -56,3 +56,6 @@ void covey_yaml_locate(const covey_yaml_node *node, covey_error *error);
 /* Appends a scalar that any YAML reader takes for this string: bare if that is safe, otherwise in double quotes.
  * If the text is not UTF-8, bytes outside ASCII become '?'. */
 void covey_yaml_quote(covey_buffer *out, const char *text);
+
+/* Refuses a file whose `version` is not the known one; it may have none. `kind` is a plural, such as "missions". */
+covey_status covey_yaml_check_version(const covey_yaml_node *root, const char *kind, int known, covey_error *error);

@@ -5,7 +5,7 @@
 #include "base/file.h"
 #include "base/text.h"
 
-static const char *const sections[] = {"keys", NULL};
+static const char *const sections[] = {"keys", "version", NULL};
 static const char *const fields[] = {"name", "role", "key", NULL};
 static const char *const roles[] = {"robot", "observer", "operator", NULL}; /* from COVEY_ROLE_ROBOT on */
 
@@ -16,7 +16,7 @@ static covey_status located(covey_status status, const covey_yaml_node *node, co
     return status;
 }
 
-/* A map must have all the `names`, and no others. */
+/* A map must have all the `names` but a version, and no others. */
 static covey_status check_shape(const covey_yaml_node *map, const char *const *names, covey_error *error)
 {
     if (map->kind == COVEY_YAML_MAP)
@@ -24,7 +24,7 @@ static covey_status check_shape(const covey_yaml_node *map, const char *const *n
             if (covey_text_choose("setting", value->key, names, error) < 0)
                 return located(COVEY_E_INPUT, value, error);
     for (const char *const *name = names; *name; name++)
-        if (!covey_yaml_find(map, *name))
+        if (!covey_yaml_find(map, *name) && strcmp(*name, "version") != 0)
             return covey_yaml_reject(
                 map, error, "\"%s\" is missing; write keys: [{name: scout, role: robot, key: scout.pub}]", *name);
     return COVEY_OK;
@@ -70,6 +70,7 @@ static covey_status add_member(const covey_yaml_node *entry, covey_roster *roste
 
 static covey_status add_members(const covey_yaml_node *root, covey_roster *roster, covey_error *error)
 {
+    COVEY_TRY(covey_yaml_check_version(root, "allow lists", 1, error));
     COVEY_TRY(check_shape(root, sections, error));
     const covey_yaml_node *list = covey_yaml_find(root, "keys");
     /* Nothing after the colon is what remains when the last key has been revoked. */

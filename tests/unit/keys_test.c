@@ -34,6 +34,8 @@ START_TEST(mistakes_in_a_list_are_located)
     covey_roster roster;
     ck_assert_ok(covey_key_generate("a", &(covey_key){0}, &error));
     ck_assert_rejected(load("", &roster), "\"keys\" is missing");
+    ck_assert_ok(load("version: 1\nkeys:", &roster));
+    ck_assert_rejected(load("version: 2\nkeys:", &roster), "allow.yaml:1: this Covey reads allow lists of version 1");
     ck_assert_rejected(load("keys: a.pub", &roster), "allow.yaml:1: \"keys\" must be a list");
     ck_assert_rejected(load("keys:\n- a.pub", &roster), "allow.yaml:2: \"name\" is missing");
     ck_assert_rejected(load("keys:\n- {name: a, key: a.pub}", &roster), "allow.yaml:2: \"role\" is missing");
