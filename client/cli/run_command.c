@@ -38,10 +38,10 @@ static const char *headline(const char *outcome)
 static void print_summary(const cJSON *s, const covey_mission *mission)
 {
     char up[16], down[16];
-    printf("%s: %.1f%% of %s seen by %.0f robot%s in %.0f steps (%.0f robot-iterations, %.1f s).\n",
+    printf("%s: %.1f%% of %s seen by %.0f robot%s in %.0f step%s (%.0f robot-iterations, %.1f s).\n",
            headline(outcome_of(s)), 100 * figure(s, "coverage"), mission->world, figure(s, "robots"),
-           figure(s, "robots") == 1 ? "" : "s", figure(s, "steps"), figure(s, "robot_iterations"),
-           figure(s, "seconds"));
+           figure(s, "robots") == 1 ? "" : "s", figure(s, "steps"), figure(s, "steps") == 1 ? "" : "s",
+           figure(s, "robot_iterations"), figure(s, "seconds"));
     if (strcmp(outcome_of(s), "explored") == 0 && figure(s, "frontier_cells") > 0)
         printf("%.0f cells of frontier are left, where no robot can get a view.\n", figure(s, "frontier_cells"));
     printf("Collisions: %.0f. Bound: %.2f. Traffic: %s up, %s down. Replicas %s.\n", figure(s, "collisions"),
