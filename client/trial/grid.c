@@ -219,7 +219,7 @@ static uint64_t identify(const covey_run *run, uint64_t inputs)
     return covey_hash_text(covey_hash(sum, inputs), COVEY_VERSION);
 }
 
-static covey_status expand(covey_trial_grid *grid, const products *all, covey_error *error)
+static covey_status expand(covey_trial_grid *grid, const products *all, bool rehearse, covey_error *error)
 {
     covey_rehearsals rehearsals = {0};
     covey_index seen = {0};
@@ -228,7 +228,7 @@ static covey_status expand(covey_trial_grid *grid, const products *all, covey_er
         for (size_t i = 0; i < (size_t)size_of(axes) && status == COVEY_OK; i++) {
             covey_run run = combination(grid, axes, i);
             uint64_t inputs = 0;
-            status = covey_rehearse(&rehearsals, &run, &inputs, error);
+            status = rehearse ? covey_rehearse(&rehearsals, &run, &inputs, error) : COVEY_OK;
             uint64_t id = identify(&run, inputs);
             snprintf(run.id, sizeof run.id, "%016" PRIx64, id);
             if (covey_index_intern(&seen, id, grid->runs.count) == grid->runs.count)
@@ -242,10 +242,8 @@ static covey_status expand(covey_trial_grid *grid, const products *all, covey_er
     return status;
 }
 
-covey_status covey_trial_grid_load(const char *path, covey_trial_grid *grid, covey_error *error)
+static covey_status read_grid(const char *path, covey_trial_grid *grid, bool rehearse, covey_error *error)
 {
-    *grid = (covey_trial_grid){0};
-    COVEY_TRY(covey_yaml_load(path, &grid->yaml, error));
     products all = {0};
     covey_status status = read_products(grid, &grid->yaml.root, &(product){0}, &all, error);
     double count = 0;
@@ -257,11 +255,26 @@ covey_status covey_trial_grid_load(const char *path, covey_trial_grid *grid, cov
     if (status == COVEY_OK && count > COVEY_MOST_RUNS)
         status = covey_yaml_reject(&grid->yaml.root, error, "%.10g runs are past the limit of %d; split the grid",
                                    count, COVEY_MOST_RUNS);
-    status = status == COVEY_OK ? expand(grid, &all, error) : status;
+    status = status == COVEY_OK ? expand(grid, &all, rehearse, error) : status;
     COVEY_EACH (axes, all)
         free(axes->items);
     free(all.items);
     return status;
+}
+
+covey_status covey_trial_grid_load(const char *path, covey_trial_grid *grid, covey_error *error)
+{
+    *grid = (covey_trial_grid){0};
+    COVEY_TRY(covey_yaml_load(path, &grid->yaml, error));
+    return read_grid(path, grid, true, error);
+}
+
+covey_status covey_trial_grid_parse(const void *bytes, size_t size, const char *path, covey_trial_grid *grid,
+                                    covey_error *error)
+{
+    *grid = (covey_trial_grid){0};
+    COVEY_TRY(covey_yaml_parse(bytes, size, path, &grid->yaml, error));
+    return read_grid(path, grid, false, error);
 }
 
 void covey_trial_grid_release(covey_trial_grid *grid)

@@ -34,6 +34,9 @@ typedef COVEY_ARRAY(const char *) covey_words;
 /* Reads and checks every value, and rehearses each run's world, sensors and starts. The grid is to be released either
  * way. */
 covey_status covey_trial_grid_load(const char *path, covey_trial_grid *grid, covey_error *error);
+/* The same from memory, with no rehearsal, and so with no file opened. */
+covey_status covey_trial_grid_parse(const void *bytes, size_t size, const char *path, covey_trial_grid *grid,
+                                    covey_error *error);
 void covey_trial_grid_release(covey_trial_grid *grid);
 
 /* The flag of covey run with this name, or the key `mission`. NULL if there is none. */
