@@ -152,16 +152,13 @@ static covey_status read_axes(covey_trial_grid *grid, const covey_yaml_node *map
 {
     if (map->kind != COVEY_YAML_MAP)
         return covey_yaml_reject(map, error, "expected flags of covey run here, as in \"robots: [4, 8]\"");
+    COVEY_TRY(covey_yaml_check_version(map, "grids", FORMAT_VERSION, error));
     COVEY_EACH (node, *map) {
         const covey_option *key = covey_trial_grid_key(node->key, error);
-        double number;
         if (!key) {
             covey_yaml_locate(node, error);
             return COVEY_E_INPUT;
         }
-        if (key == VERSION_KEY && (!covey_text_number(node->text, &number) || number != FORMAT_VERSION))
-            return covey_yaml_reject(node, error, "this Covey reads grids of version %d, not \"%.20s\"", FORMAT_VERSION,
-                                     node->text);
         if (key == CASES_KEY && (node->kind != COVEY_YAML_LIST || !node->count))
             return covey_yaml_reject(node, error, "cases needs a list of grids, as in \"- {planner: myopic}\"");
         if (key == CASES_KEY)
