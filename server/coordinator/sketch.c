@@ -72,9 +72,11 @@ covey_span covey_sketch_blocks(const covey_sketch *sketch, const covey_frame *fr
 double covey_sketch_work(const covey_sketch *sketch, const covey_frame *frame)
 {
     double metres = 0;
-    for (const covey_reading *r = sketch->readings; r < sketch->readings + sketch->reading_count; r++)
+    for (size_t i = 0; i < sketch->reading_count; i++) {
+        const covey_reading *r = &sketch->readings[i];
         metres += (double)(r->scan.range_count + r->scan.point_count + r->temperatures.count) *
                   sketch->rig->sensors[r->sensor].spec.range;
+    }
     return metres / frame->resolution;
 }
 
