@@ -12,7 +12,7 @@ typedef struct {
 } covey_bottleneck_settings;
 
 #define COVEY_BOTTLENECK_DEFAULTS                                                                                      \
-    ((covey_bottleneck_settings){.beta = 0.1, .trigger = 0.1, .weight = 0.1, .prior = 0.125})
+    ((covey_bottleneck_settings){.beta = 0.05, .trigger = 0.1, .weight = 0.1, .prior = 0.125})
 
 /* One robot's choice, and the mean entropy at which it was made. */
 typedef struct covey_bottleneck covey_bottleneck;
