@@ -71,7 +71,7 @@ static double spread(const covey_mark *mark)
 static void fit_axes(easel *e)
 {
     const covey_chart *chart = e->chart;
-    double right = 0, low = chart->from_zero ? 0 : INFINITY, high = chart->rule;
+    double right = 0, low = chart->from_zero ? 0 : INFINITY, high = chart->rule > 0 ? chart->rule : -INFINITY;
     COVEY_EACH (series, chart->series) {
         COVEY_EACH (mark, series->marks) {
             right = fmax(right, mark->x);
@@ -111,7 +111,8 @@ static void draw_ticks(const easel *e, const axis *a)
     for (long i = lround(a->low / a->tick); i <= lround(a->high / a->tick); i++) {
         char number[32];
         double value = (double)i * a->tick;
-        snprintf(number, sizeof number, "%.7g", value);
+        bool thousands = a->tick >= 2000; /* or the numbers would run into the axis's name */
+        snprintf(number, sizeof number, thousands && i ? "%.7gk" : "%.7g", thousands ? value / 1000 : value);
         if (a == &e->x) {
             write_text(e, across(e, value), BOTTOM + 16, WIDTH, CENTRED, number);
             continue;
