@@ -340,9 +340,38 @@ START_TEST(a_lone_explorer_keeps_out_of_zones)
 }
 END_TEST
 
-COVEY_TESTS(a_stale_grant_is_never_followed, a_cut_off_robot_holds_or_retraces_its_grant,
-            an_old_welcome_does_not_renumber_but_an_old_store_does, a_spool_outlives_its_robot_and_serves_no_other,
-            a_lost_robot_stays_an_obstacle_while_its_claims_expire,
+static void note_budget(void *context, covey_peer peer, covey_buffer bytes)
+{
+    (void)peer;
+    covey_arena arena = {0};
+    covey_message message;
+    ck_assert_int_eq(covey_message_decode(bytes.data, bytes.size, &arena, &message, NULL), COVEY_OK);
+    if (message.kind == COVEY_ROUND)
+        *(double *)context = message.round.budget;
+    covey_arena_release(&arena);
+    covey_buffer_release(&bytes);
+}
+
+/* Steering takes 0.3 s of the 0.8 s that an epoch has for planning. */
+START_TEST(the_first_round_opens_on_the_clock_as_it_stands_after_steering)
+{
+    covey_error error;
+    covey_mission mission;
+    covey_team *team;
+    ck_assert_ok(covey_team_mission("--world rooms --robots 1 --clock real-time --period 1", &mission, &error));
+    ck_assert_ok(covey_team_create(&mission, COVEY_AGENT_SEARCHES, &team, &error));
+    covey_team_run_steps(team, 1);
+    double budget = 0, wake;
+    ck_assert_ok(
+        covey_host_advance(covey_team_host(team), covey_team_now(team) + 0.3, note_budget, &budget, &wake, &error));
+    ck_assert_double_eq_tol(budget, 0.5, 1e-6);
+    covey_team_destroy(team);
+}
+END_TEST
+
+COVEY_TESTS(the_first_round_opens_on_the_clock_as_it_stands_after_steering, a_stale_grant_is_never_followed,
+            a_cut_off_robot_holds_or_retraces_its_grant, an_old_welcome_does_not_renumber_but_an_old_store_does,
+            a_spool_outlives_its_robot_and_serves_no_other, a_lost_robot_stays_an_obstacle_while_its_claims_expire,
             a_backlog_larger_than_an_epoch_takes_does_not_block_lockstep,
             a_partition_of_many_epochs_does_not_end_the_mission, a_mission_with_a_radio_range_ends_under_each_policy,
             a_lone_explorer_keeps_out_of_zones)
