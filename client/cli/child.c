@@ -100,3 +100,9 @@ void covey_child_close(covey_child *child)
         reap(child);
     uv_close((uv_handle_t *)&child->poll, release);
 }
+
+covey_status covey_own_path(char path[PATH_MAX], covey_error *error)
+{
+    size_t size = PATH_MAX;
+    return uv_exepath(path, &size) == 0 ? COVEY_OK : covey_fail(error, "cannot tell where this program is");
+}

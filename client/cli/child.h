@@ -2,6 +2,7 @@
  * They are in a process group of their own, so Ctrl-C reaches only us and we can stop them in order. */
 #pragma once
 
+#include <limits.h>
 #include <stdbool.h>
 #include <uv.h>
 
@@ -30,3 +31,6 @@ void covey_child_signal(covey_child *child, int signal);
 
 /* Kills it if it still runs. Not to be called from its own handlers. */
 void covey_child_close(covey_child *child);
+
+/* Where this program is. */
+covey_status covey_own_path(char path[PATH_MAX], covey_error *error);

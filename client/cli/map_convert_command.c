@@ -1,6 +1,5 @@
 /* covey map convert: one map format to another, or to a picture. */
 #include <stdio.h>
-#include <sys/stat.h>
 
 #include "base/file.h"
 #include "base/json.h"
@@ -24,13 +23,6 @@ static bool is_ros_map(const char *path)
     return covey_path_has_extension(path, ".yaml") || covey_path_has_extension(path, ".yml");
 }
 
-static bool same_file(const char *a, const char *b)
-{
-    struct stat first, second;
-    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 /* A conversion loses detail, so it may not replace its own input: "lab.yaml" to "lab.png" easily would. */
 static covey_status check_output(const char *in, const char *out, covey_error *error)
 {
@@ -38,7 +30,9 @@ static covey_status check_output(const char *in, const char *out, covey_error *e
         return covey_reject(error, "%s: the output's name must end in .yaml, .yml, .bt, .ot, .pcd or .png", out);
     char *image_in = is_ros_map(in) ? covey_ros_map_image_in(in) : NULL;
     char *image_out = is_ros_map(out) ? covey_ros_map_image_out(out) : NULL;
-    const char *lost = same_file(in, out) ? in : same_file(image_in, image_out ? image_out : out) ? image_in : NULL;
+    const char *lost = covey_path_same_file(in, out)                                 ? in
+                       : covey_path_same_file(image_in, image_out ? image_out : out) ? image_in
+                                                                                     : NULL;
     covey_status status =
         lost ? covey_reject(error, "%s: this would overwrite the input %s; choose another name", out, lost) : COVEY_OK;
     free(image_in);

@@ -69,10 +69,10 @@ static covey_status clear_store(covey_mission *mission, covey_error *error)
         return covey_reject(error, "--out: the folder's name is too long");
     if (!mission->store[0])
         memcpy(mission->store, own, sizeof own);
-    struct stat given, usual;
+    struct stat given;
     if (stat(mission->store, &given) != 0)
         return COVEY_OK;
-    if (stat(own, &usual) == 0 && given.st_dev == usual.st_dev && given.st_ino == usual.st_ino)
+    if (covey_path_same_file(mission->store, own))
         return covey_journal_remove(mission->store, error);
     return given.st_size ? covey_reject(error, "--store: %s exists; name a new file, or resume it with coveyd --store",
                                         mission->store)
@@ -85,11 +85,11 @@ static covey_status launch(covey_mission *mission, covey_show *show, cJSON **sum
     char *path = covey_format("%s%s/settings.yaml", mission->out[0] == '-' ? "./" : "", mission->out);
     covey_buffer text = {0};
     covey_mission_format(mission, &text); /* before it has a store, so that the file can start another run */
+    covey_status status = clear_store(mission, error);
     int threads = mission->threads ? mission->threads : (int)covey_processors();
     covey_launch plan = {
         path, mission->store, mission->robots, COVEY_MIN(threads, mission->robots), mission->until, covey_show_follow,
         show};
-    covey_status status = clear_store(mission, error);
     status = status == COVEY_OK ? covey_file_write(path, text.data, text.size, error) : status;
     status = status == COVEY_OK ? covey_launch_run(&plan, summary, signal, error) : status;
     covey_buffer_release(&text);

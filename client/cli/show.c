@@ -98,9 +98,7 @@ static bool has_address(const covey_show *show)
 static covey_status start(covey_show *show, const char *source, covey_error *error)
 {
     char program[PATH_MAX], port[16];
-    size_t size = sizeof program;
-    if (uv_exepath(program, &size) != 0)
-        return covey_fail(error, "cannot tell where this program is");
+    COVEY_TRY(covey_own_path(program, error));
     snprintf(port, sizeof port, "%d", show->port);
     const char *words[] = {program, "watch", source, "--port", port, NULL};
     uv_loop_init(&show->loop);

@@ -24,12 +24,6 @@ typedef struct crew {
     covey_error *error;
 } crew;
 
-covey_status covey_own_path(char path[PATH_MAX], covey_error *error)
-{
-    size_t size = PATH_MAX;
-    return uv_exepath(path, &size) == 0 ? COVEY_OK : covey_fail(error, "cannot tell where this program is");
-}
-
 static void on_output(void *context, const char *bytes, size_t size)
 {
     const covey_crew_handler *handler = &((seat *)context)->crew->handler;

@@ -1,8 +1,6 @@
 /* Runs a list of commands, a few at a time. */
 #pragma once
 
-#include <limits.h>
-
 #include "cli/child.h"
 
 typedef struct {
@@ -16,6 +14,3 @@ typedef struct {
 
 /* Returns when all have ended. On SIGINT, SIGTERM or SIGHUP it stops those that run, waits for them, and fails. */
 covey_status covey_crew_run(covey_crew_handler handler, size_t tasks, size_t at_once, covey_error *error);
-
-/* Where this program is. */
-covey_status covey_own_path(char path[PATH_MAX], covey_error *error);

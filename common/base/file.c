@@ -119,3 +119,10 @@ char *covey_path_beside(const char *path, const char *name)
     int folder = slash && name[0] != '/' ? (int)(slash - path) + 1 : 0;
     return covey_format("%.*s%s", folder, path, name);
 }
+
+bool covey_path_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}

@@ -25,3 +25,6 @@ bool covey_path_has_extension(const char *path, const char *extension);
 
 /* Where `name` is when it is written inside the file at `path`. The caller frees the result. */
 char *covey_path_beside(const char *path, const char *name);
+
+/* Whether both paths lead to one existing file. Either may be NULL. */
+bool covey_path_same_file(const char *a, const char *b);

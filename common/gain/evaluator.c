@@ -199,3 +199,18 @@ void covey_evaluator_claim(covey_evaluator *evaluator, const covey_map *map, con
     covey_evaluator_predict(evaluator, map, rig, action, &evaluator->scratch);
     covey_claims_add(claims, &evaluator->scratch);
 }
+
+double covey_blank_view_gain(const covey_objective_settings *settings, const covey_frame *like, const covey_rig *rig,
+                             double yaw)
+{
+    covey_frame frame = covey_frame_make(like->resolution, like->planar);
+    covey_map *blank = covey_map_create(&frame);
+    covey_evaluator *evaluator = covey_evaluator_create(settings, covey_simd_best());
+    covey_claims *none = covey_claims_create(covey_simd_best());
+    covey_pose pose = covey_pose_at(covey_frame_centre(&frame, (covey_cell){0}), yaw);
+    double gain = covey_evaluator_gain(evaluator, blank, rig, none, (covey_action){&pose, 1});
+    covey_claims_destroy(none);
+    covey_evaluator_destroy(evaluator);
+    covey_map_destroy(blank);
+    return gain;
+}

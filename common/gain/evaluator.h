@@ -41,3 +41,7 @@ void covey_evaluator_claim(covey_evaluator *evaluator, const covey_map *map, con
 
 /* How many views it has cast, as against found in its cache. */
 uint64_t covey_evaluator_casts(const covey_evaluator *evaluator);
+
+/* What a view of nothing but unknown space is worth, in cells like the frame's, with no regions and no bounds. */
+double covey_blank_view_gain(const covey_objective_settings *settings, const covey_frame *like, const covey_rig *rig,
+                             double yaw);

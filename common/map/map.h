@@ -4,6 +4,8 @@
  * unknown. The two extremes stand for certainty. */
 #pragma once
 
+#include <string.h>
+
 #include "map/frame.h"
 
 enum {
@@ -23,6 +25,12 @@ typedef struct {
     uint64_t version, previous; /* the last two versions that changed the block; 0 for never */
     uint64_t digest;
 } covey_block;
+
+/* Whether `count` cells, at least one, all hold the same value, as most bricks' do. */
+static inline bool covey_cells_uniform(const int8_t *cells, size_t count)
+{
+    return memcmp(cells, cells + 1, count - 1) == 0;
+}
 
 typedef struct covey_map covey_map;
 

@@ -110,9 +110,7 @@ static void slots_of_brick(int shift, int levels, int bits, int offsets[64])
 static void tile_load(tile *sums, const covey_block *block, const covey_frame *frame)
 {
     int shift = covey_frame_shift(frame);
-    sums->bits = 2 * shift - 1;
-    sums->planar = frame->planar;
-    memset(sums->sums, 0, sizeof sums->sums);
+    *sums = (tile){.bits = 2 * shift - 1, .planar = frame->planar};
     int offsets[64];
     slots_of_brick(shift, 1, sums->bits, offsets);
     for (unsigned slot = 0; block && slot < 64; slot++) {

@@ -95,7 +95,8 @@ double covey_appraise(covey_appraiser *appraiser, covey_action action)
     covey_evaluator_predict(problem->evaluator, level->map, level->rig, views_of(appraiser, action, views),
                             &appraiser->prospect);
     covey_evaluator_set_wary(problem->evaluator, false);
-    favour_remote(appraiser, covey_map_frame(level->map));
+    if (problem->neighbour_count) /* otherwise every weight is 1 */
+        favour_remote(appraiser, covey_map_frame(level->map));
     return covey_plan_value(problem->settings, problem->pose, action,
                             level->scale * covey_claims_gain(level->claims, &appraiser->prospect),
                             covey_guidance_reward(&problem->guidance, action));

@@ -97,20 +97,9 @@ static void thin_rig(covey_rig *thinned, const covey_rig *rig, double resolution
     covey_rig_init(thinned, specs, rig->count);
 }
 
-/* What a view of nothing but unknown space is worth. A private evaluator leaves out the regions and the bounds. */
 static double blank_worth(const covey_problem *problem, const covey_map *like, const covey_rig *rig)
 {
-    covey_frame frame = covey_frame_make(covey_map_frame(like)->resolution, covey_map_frame(like)->planar);
-    covey_map *blank = covey_map_create(&frame);
-    covey_evaluator *evaluator =
-        covey_evaluator_create(covey_evaluator_settings(problem->evaluator), covey_simd_best());
-    covey_claims *none = covey_claims_create(covey_simd_best());
-    covey_pose pose = covey_pose_at(covey_frame_centre(&frame, (covey_cell){0}), 0);
-    double worth = covey_evaluator_gain(evaluator, blank, rig, none, (covey_action){&pose, 1});
-    covey_claims_destroy(none);
-    covey_evaluator_destroy(evaluator);
-    covey_map_destroy(blank);
-    return worth;
+    return covey_blank_view_gain(covey_evaluator_settings(problem->evaluator), covey_map_frame(like), rig, 0);
 }
 
 /* No power of the cell size converts every objective: coverage goes with volume, but a beam stops after a few unknown

@@ -8,8 +8,9 @@ enum {
     ENOUGH_NODES = 30000, /* a search that has a goal stops here, so that its cost does not grow with the map */
 };
 
-#define MOST_CAST                                                                                                      \
-    3e7 /* cells that one search may cast: about a tenth of a second. The next takes up where it left off */
+/* Cells that one search may cast: about a tenth of a second. The next takes up where it left off. */
+#define MOST_CAST 3e7
+
 #define VIEWPOINT_SPACING 0.55 /* metres */
 #define LEAST_SHARE 0.001      /* of a wholly unknown view: anything less is not worth a trip */
 #define HOLDING_SHARE 0.4      /* of its value, below which a goal is dropped */
@@ -99,17 +100,8 @@ size_t covey_goals_bytes(const covey_goals *goals)
 
 static double full_view(const covey_frame *frame, const covey_rig *rig)
 {
-    covey_frame open = covey_frame_make(frame->resolution, frame->planar);
-    covey_map *unknown = covey_map_create(&open);
     covey_objective_settings coverage = covey_objective_defaults();
-    covey_evaluator *evaluator = covey_evaluator_create(&coverage, covey_simd_best());
-    covey_claims *claims = covey_claims_create(covey_simd_best());
-    covey_pose pose = covey_pose_at(covey_frame_centre(&open, (covey_cell){0}), 0.3);
-    double cells = covey_evaluator_gain(evaluator, unknown, rig, claims, (covey_action){&pose, 1});
-    covey_claims_destroy(claims);
-    covey_evaluator_destroy(evaluator);
-    covey_map_destroy(unknown);
-    return cells;
+    return covey_blank_view_gain(&coverage, frame, rig, 0.3);
 }
 
 static value_table *table_for(covey_goals *goals, const covey_rig *rig, bool wary)

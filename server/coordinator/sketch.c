@@ -25,7 +25,7 @@ bool covey_sketch_expose(const covey_sketch *sketch, covey_heat *heat, const cov
     covey_observation observation = {.readings = {sketch->readings, sketch->reading_count}};
     covey_exposure exposure = {&observation,   sketch->rig,       sketch->pose,
                                sketch->finder, sketch->teammates, sketch->teammate_count};
-    return covey_heat_draw(heat, &exposure, blocks) > 0;
+    return covey_heat_draw(heat, &exposure, blocks);
 }
 
 static void widen(covey_box *box, covey_vec3 p, double margin)

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <sys/stat.h>
 
 #include "base/file.h"
 #include "coordinator/atlas.h"
@@ -193,8 +192,7 @@ covey_status covey_results_save(const covey_coordinator *coordinator, const cove
 static bool would_replace(const char *folder, const char *name, const char *input)
 {
     char *path = covey_format("%s/%s", folder, name);
-    struct stat a, b;
-    bool same = stat(path, &a) == 0 && stat(input, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    bool same = covey_path_same_file(path, input);
     free(path);
     return same;
 }

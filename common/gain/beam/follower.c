@@ -50,21 +50,17 @@ void covey_follower_begin(covey_follower *follower, const covey_map *map, double
     }
 }
 
-static bool all_equal(const int8_t *cells, size_t count)
-{
-    return memcmp(cells, cells + 1, count - 1) == 0;
-}
-
 static void describe(covey_block_notes *notes, const covey_block *block)
 {
     notes->digest = block->digest;
     notes->uniform = notes->empty = 0;
     for (unsigned slot = 0; slot < 64; slot++) {
-        uint64_t uniform = !block->occupied[slot] && all_equal(block->cells[slot], 64);
+        uint64_t uniform = !block->occupied[slot] && covey_cells_uniform(block->cells[slot], 64);
         notes->uniform |= uniform << slot;
         notes->empty |= (uniform & (block->cells[slot][0] == COVEY_FREE)) << slot;
     }
-    notes->whole = notes->uniform == UINT64_MAX && all_equal((const int8_t *)block->cells, sizeof block->cells);
+    notes->whole =
+        notes->uniform == UINT64_MAX && covey_cells_uniform((const int8_t *)block->cells, sizeof block->cells);
 }
 
 static covey_block_notes *notes_on(covey_follower *follower, covey_cell at)

@@ -6,8 +6,6 @@
  * All three are divided by sum p(m)^2, which cancels. */
 #include "gain/beam/redundancy.h"
 
-#include <string.h>
-
 #include "gain/beam/methods.h"
 #include "map/occupancy.h"
 
@@ -38,12 +36,6 @@ double covey_group_information(covey_group block, double coarse, double weight)
     double mean = block.share * if_clear + (1 - block.share) * if_not;
     double cross = mean * empty + (1 - mean) * coarse;
     return fmax(0, log(joint * sum_of_squares(coarse) / (cross * cross)));
-}
-
-/* Whether the brick's cells all hold one value, as most bricks' do. */
-static bool is_uniform(const int8_t cells[64])
-{
-    return memcmp(cells, cells + 1, 63) == 0;
 }
 
 /* Whether each known cell of the brick is COVEY_FREE or COVEY_OCCUPIED, as an exact sensor leaves it. */
@@ -141,7 +133,7 @@ static int sole_value(covey_reader *base, covey_span cells)
     int8_t value = covey_reader_get(base, cells.min);
     COVEY_EACH_CELL (brick, bricks) {
         const int8_t *values = covey_reader_block(base, brick)->cells[covey_cell_slot(brick, base->shift)];
-        if (values[0] != value || !is_uniform(values))
+        if (values[0] != value || !covey_cells_uniform(values, 64))
             return -1;
     }
     return (uint8_t)value;

@@ -59,8 +59,8 @@ static void on_end(void *context, int status)
 /* `words[0]` is the name of a program beside this one. */
 static covey_status start(trial *t, program *p, const char **words, covey_error *error)
 {
-    char self[PATH_MAX] = "";
-    uv_exepath(self, &(size_t){sizeof self});
+    char self[PATH_MAX];
+    COVEY_TRY(covey_own_path(self, error));
     char *path = covey_path_beside(self, words[0]);
     words[0] = path;
     covey_status status =
