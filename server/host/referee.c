@@ -1,5 +1,7 @@
 #include "host/referee.h"
 
+#include "base/log.h"
+#include "host/track.h"
 #include "map/clearance.h"
 
 #define TOLERANCE 1e-9 /* metres */
@@ -19,7 +21,8 @@ typedef struct {
 typedef struct {
     covey_rig rig;
     double radius;
-    COVEY_ARRAY(sighting) sightings; /* since the last step */
+    covey_track track;
+    COVEY_ARRAY(sighting) sightings; /* since the last step, with the corners that it turned between them */
     bool seen, removed;
     covey_pose before, pose;
     size_t moves; /* in the last step */
@@ -56,6 +59,7 @@ void covey_referee_destroy(covey_referee *referee)
         return;
     COVEY_EACH (p, referee->players) {
         covey_rig_release(&p->rig);
+        covey_track_release(&p->track);
         free(p->sightings.items);
         free(p->fixes.items);
     }
@@ -77,6 +81,22 @@ static void add_fix(player *p, const covey_observation *o)
     COVEY_PUSH(p->fixes, (fix){o->sequence, o->truth.position, covey_vec3_distance(reckoned, o->truth.position)});
 }
 
+static covey_pose level(const covey_referee *referee, covey_transform transform)
+{
+    covey_pose pose = covey_transform_pose(transform);
+    pose.z = referee->stage->frame.planar ? 0 : pose.z;
+    return pose;
+}
+
+static void add_sighting(const covey_referee *referee, player *p, const covey_observation *o)
+{
+    covey_transform truth = o->has_truth ? o->truth : o->pose;
+    covey_action corners = covey_track_advance(&p->track, covey_pose_position(level(referee, truth)));
+    for (size_t i = 0; i < corners.count; i++)
+        COVEY_PUSH(p->sightings, (sighting){covey_transform_from_pose(corners.poses[i])});
+    COVEY_PUSH(p->sightings, (sighting){truth, fmin(o->free_radius, covey_mission_free_radius(referee->mission))});
+}
+
 void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_message *message)
 {
     if (message->kind == COVEY_HELLO && robot == referee->players.count) {
@@ -91,13 +111,16 @@ void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_m
     const covey_observation *o = &message->observation;
     if (message->kind == COVEY_OBSERVATION && o->has_truth && referee->mission->slam)
         add_fix(p, o);
-    if (message->kind == COVEY_OBSERVATION)
-        COVEY_PUSH(p->sightings, (sighting){o->has_truth ? o->truth : o->pose,
-                                            fmin(o->free_radius, covey_mission_free_radius(referee->mission))});
-    else if (message->kind == COVEY_LEAVE)
+    if (message->kind == COVEY_OBSERVATION) {
+        add_sighting(referee, p, o);
+    } else if (message->kind == COVEY_GRANT && !referee->mission->slam) { /* with SLAM, it is not in the true frame */
+        covey_track_grant(&p->track, message->grant.path);
+    } else if (message->kind == COVEY_LEAVE) {
         p->removed = message->leave.removed;
-    else if (message->kind == COVEY_HELLO) /* a robot that starts again need not start where it stopped */
+    } else if (message->kind == COVEY_HELLO) { /* a robot that starts again need not start where it stopped */
+        covey_track_grant(&p->track, (covey_action){0});
         p->removed = p->seen = false;
+    }
 }
 
 static void look(covey_referee *referee, const player *p, const sighting *s)
@@ -122,17 +145,31 @@ static bool hits_wall(const covey_referee *referee, const player *p, covey_pose 
                             fmax(0, p->radius - TOLERANCE));
 }
 
+/* `other` is NULL for a wall. Only the first is told, since one fault may bring thousands. */
+static void charge(covey_referee *referee, const player *p, const player *other)
+{
+    if (referee->collisions++)
+        return;
+    const player *all = referee->players.items;
+    if (other)
+        covey_warn("first collision: robot %td with robot %td, near (%.2f, %.2f, %.2f)", p - all, other - all,
+                   p->pose.x, p->pose.y, p->pose.z);
+    else
+        covey_warn("first collision: robot %td with a wall, near (%.2f, %.2f, %.2f)", p - all, p->pose.x, p->pose.y,
+                   p->pose.z);
+}
+
 static void follow(covey_referee *referee, player *p)
 {
     p->before = p->pose;
     p->moves = p->sightings.count;
     p->arrived = !p->seen;
     COVEY_EACH (s, p->sightings) {
-        covey_pose pose = covey_transform_pose(s->truth);
-        pose.z = referee->stage->frame.planar ? 0 : pose.z;
+        covey_pose pose = level(referee, s->truth);
         if (!p->seen)
             p->before = p->pose = pose;
-        referee->collisions += hits_wall(referee, p, p->pose, pose);
+        if (hits_wall(referee, p, p->pose, pose))
+            charge(referee, p, NULL);
         referee->travel += covey_pose_distance(p->pose, pose);
         if (referee->mission->slam)
             look(referee, p, s);
@@ -142,9 +179,9 @@ static void follow(covey_referee *referee, player *p)
     p->sightings.count = 0;
 }
 
-/* Both move in straight lines over the same time. A robot that reports several steps at once, as after a lost link,
- * did not, and is judged where it ends. A robot that joins late may be put down beside another, which no grant can
- * prevent; such a pair is charged only if it then closes in. */
+/* Both move in straight lines over the same time. A robot that took several steps, as on a long grant or with its link
+ * lost, did not, and is judged where it ends. A robot that joins late may be put down beside another, which no grant
+ * can prevent; such a pair is charged only if it then closes in. */
 static bool meet(const player *a, const player *b, double separation)
 {
     covey_vec3 end = covey_vec3_sub(covey_pose_position(a->pose), covey_pose_position(b->pose));
@@ -161,7 +198,8 @@ static void count_meetings(covey_referee *referee)
     double separation = referee->mission->plan.separation;
     COVEY_EACH (a, referee->players)
         for (const player *b = referee->players.items; b < a && a->seen && !a->removed; b++)
-            referee->collisions += b->seen && !b->removed && meet(a, b, separation);
+            if (b->seen && !b->removed && meet(a, b, separation))
+                charge(referee, a, b);
 }
 
 /* Counts, once each, the connected cells that a block shows to be free. */

@@ -11,7 +11,7 @@ typedef struct covey_referee covey_referee;
 covey_referee *covey_referee_create(const covey_stage *stage, const covey_mission *mission);
 void covey_referee_destroy(covey_referee *referee);
 
-/* Takes note of a Hello, Observation or Leave that the coordinator has accepted. */
+/* Takes note of a Hello, Observation or Leave that the coordinator has accepted, or a Grant that it has made. */
 void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_message *message);
 
 /* Ends a step, with the observations witnessed since the last. Where poses are trusted, what has been seen is what the
