@@ -66,8 +66,8 @@ def start_robot(case, ros, world, start, *flags, namespace="/rover"):
 
 
 def start_node(case, ros, *flags, namespace="/rover", **options):
-    return spawn(case, sys.executable, "-m", "covey._ros1.main", "--timeout", 60, *flags, f"__ns:={namespace}", env=ros,
-                 **options)
+    return spawn(case, sys.executable, "-m", "covey._ros1.main", "--timeout", 60, "--settle", 0.05, *flags,
+                 f"__ns:={namespace}", env=ros, **options)
 
 
 class Simulation:

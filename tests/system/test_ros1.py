@@ -121,6 +121,14 @@ class Node(Case):
         logs = (self.node(self.ros, "--timeout", seconds, status=2) for seconds in (0.7, 5, 30))
         self.assertTrue(any("no transform from map to base_link" in log for log in logs))
 
+    def test_reports_where_the_robot_stops_and_not_where_it_is_first_near_enough(self):
+        self.begin()
+        summary, _ = self.mission(["--max-steps", 3], "--tolerance", 1, "--yaw-tolerance", 6, "--settle", 0.5)
+        goals = np.loadtxt(self.folder / "goals.txt")[:3, :2]
+        reports = np.loadtxt(self.folder / "out/paths.csv", delimiter=",", skiprows=2)[:, 2:4]
+        np.testing.assert_allclose(reports, goals, atol=1e-3)
+        self.assertEqual(summary["collisions"], 0)
+
     def test_gives_up_a_goal_that_is_aborted(self):
         self.begin("--abort")
         summary, log = self.mission(["--max-steps", 3])

@@ -60,6 +60,7 @@ def parse(words: list[str]) -> argparse.Namespace:
             ("--free-radius", "M", 0, 0, 100, "the space that is known to be free around the start"),
             ("--tolerance", "M", 0.15, 0.001, 100, "a goal is reached within this distance"),
             ("--yaw-tolerance", "RAD", 0.25, 0.001, math.tau, "and this angle"),
+            ("--settle", "S", 0.5, 0, 60, "how long a robot is still before it is at rest"),
             ("--goal-timeout", "S", 60, 0.01, 1e6, "a goal fails after this long"),
             ("--timeout", "S", 10, 0.01, 1e6, "how long to wait for the master, a scan or the coordinator")]:
         flag(name, metavar=unit, type=_number(low, high), default=default, help=f"{meaning} (default {default})")

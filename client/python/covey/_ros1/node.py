@@ -20,6 +20,7 @@ from .senses import Senses, View
 
 OBSERVE_EVERY = (0.3, 0.3)  # metres moved, or radians turned
 TRUSTED_MISS = 0.5  # metres: how far from the goal move_base is believed when it says that it has arrived
+JITTER = (0.03, 0.03)  # that a localiser may wander at rest
 MAP_PERIOD = 1.0  # seconds
 FLUSH = 0.2  # seconds for rospy to send the last messages
 
@@ -111,7 +112,18 @@ class Node:
         if problem or self._robot.outcome:
             self._halt()
         self._driving = False
+        self._come_to_rest()
         return not problem
+
+    def _come_to_rest(self) -> None:
+        """The report frees the rest of the grant for teammates, so the robot must not still be rolling along it."""
+        rested = _upright(self._view)
+        began = moved = now = rospy.get_time()
+        while now - moved < self._flags.settle and now - began < self._flags.goal_timeout and not self._robot.outcome:
+            self._look()
+            now = rospy.get_time()
+            if not _within(_upright(self._view), rested, *JITTER):
+                rested, moved = _upright(self._view), now
 
     def _watch(self, goal: Floats) -> str:
         """Observes until the robot arrives or the mission ends, or else says what went wrong."""
