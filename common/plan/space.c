@@ -29,6 +29,12 @@ bool covey_space_allows(const covey_space *space, covey_vec3 from, covey_vec3 to
     return covey_map_passable(space->map, from, to, space->radius + MARGIN) && !enters_zone(space, from, to, true);
 }
 
+/* Whether the move sets out toward the point. If it does so toward neither end of a segment, it nears no part of it. */
+static bool heads_for(covey_vec3 from, covey_vec3 to, covey_vec3 point)
+{
+    return covey_segment_point_distance(from, to, point) < covey_vec3_distance(from, point) - 1e-12;
+}
+
 bool covey_capsules_allow(const covey_capsule *capsules, size_t count, covey_vec3 from, covey_vec3 to)
 {
     double length = covey_vec3_distance(from, to);
@@ -36,8 +42,8 @@ bool covey_capsules_allow(const covey_capsule *capsules, size_t count, covey_vec
         double now = covey_segment_point_distance(c->from, c->to, from), keep = c->radius + MARGIN;
         if (now > keep + length)
             continue;
-        double least = covey_segment_distance(from, to, c->from, c->to);
-        if (least < keep && least < now - 1e-12)
+        if (covey_segment_distance(from, to, c->from, c->to) < keep &&
+            (heads_for(from, to, c->from) || heads_for(from, to, c->to)))
             return false;
     }
     return true;

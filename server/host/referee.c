@@ -25,8 +25,11 @@ typedef struct {
     COVEY_ARRAY(sighting) sightings; /* since the last step, with the corners that it turned between them */
     bool seen, removed;
     covey_pose before, pose;
-    size_t moves; /* in the last step */
-    bool arrived; /* it was first seen then */
+    size_t moves;      /* in the last step */
+    uint64_t arrived;  /* the step in which it was first seen */
+    uint64_t granted;  /* the step after which it was last given a grant, */
+    uint64_t finished; /* and the step that brought its report on that; UINT64_MAX until then */
+    uint64_t awaited;  /* the epoch of that grant, until then */
     bool start_unknown;
     covey_transform origin; /* of its odometry, in the world */
     COVEY_ARRAY(fix) fixes; /* kept only with SLAM */
@@ -40,7 +43,7 @@ struct covey_referee {
     covey_integrator *integrator;
     COVEY_ARRAY(float) ranges;
     COVEY_ARRAY(player) players;
-    uint64_t connected, collisions;
+    uint64_t steps, connected, collisions;
     double travel;
 };
 
@@ -95,6 +98,17 @@ static void add_sighting(const covey_referee *referee, player *p, const covey_ob
     for (size_t i = 0; i < corners.count; i++)
         COVEY_PUSH(p->sightings, (sighting){covey_transform_from_pose(corners.poses[i])});
     COVEY_PUSH(p->sightings, (sighting){truth, fmin(o->free_radius, covey_mission_free_radius(referee->mission))});
+    if (o->done >= p->awaited)
+        p->finished = COVEY_MIN(p->finished, referee->steps + 1);
+}
+
+static void add_grant(const covey_referee *referee, player *p, const covey_grant *grant)
+{
+    p->awaited = grant->epoch;
+    p->granted = referee->steps;
+    p->finished = UINT64_MAX;
+    if (!referee->mission->slam) /* with SLAM, it is not in the true frame */
+        covey_track_grant(&p->track, grant->path);
 }
 
 void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_message *message)
@@ -113,8 +127,8 @@ void covey_referee_witness(covey_referee *referee, uint32_t robot, const covey_m
         add_fix(p, o);
     if (message->kind == COVEY_OBSERVATION) {
         add_sighting(referee, p, o);
-    } else if (message->kind == COVEY_GRANT && !referee->mission->slam) { /* with SLAM, it is not in the true frame */
-        covey_track_grant(&p->track, message->grant.path);
+    } else if (message->kind == COVEY_GRANT) {
+        add_grant(referee, p, &message->grant);
     } else if (message->kind == COVEY_LEAVE) {
         p->removed = message->leave.removed;
     } else if (message->kind == COVEY_HELLO) { /* a robot that starts again need not start where it stopped */
@@ -163,7 +177,7 @@ static void follow(covey_referee *referee, player *p)
 {
     p->before = p->pose;
     p->moves = p->sightings.count;
-    p->arrived = !p->seen;
+    p->arrived = p->seen ? p->arrived : referee->steps;
     COVEY_EACH (s, p->sightings) {
         covey_pose pose = level(referee, s->truth);
         if (!p->seen)
@@ -179,26 +193,33 @@ static void follow(covey_referee *referee, player *p)
     p->sightings.count = 0;
 }
 
-/* Both move in straight lines over the same time. A robot that took several steps, as on a long grant or with its link
- * lost, did not, and is judged where it ends. A robot that joins late may be put down beside another, which no grant
- * can prevent; such a pair is charged only if it then closes in. */
-static bool meet(const player *a, const player *b, double separation)
+/* Whether the newcomer has only just come, or `p` moved on a grant from before it did. */
+static bool is_unwarned(const covey_referee *referee, const player *p, const player *newcomer)
 {
+    bool on_older_grant = p->moves && p->granted < newcomer->arrived && p->finished >= referee->steps;
+    return p->arrived < newcomer->arrived && (newcomer->arrived == referee->steps || on_older_grant);
+}
+
+/* Both move in straight lines over the same time. A robot that took several steps, as on a long grant or with its link
+ * lost, did not, and is judged where it ends. A robot that joins late may be put down beside another or in its way,
+ * which no grant can prevent; such a pair is charged only if it then closes in. */
+static bool meet(const covey_referee *referee, const player *a, const player *b)
+{
+    double separation = referee->mission->plan.separation;
     covey_vec3 end = covey_vec3_sub(covey_pose_position(a->pose), covey_pose_position(b->pose));
     covey_vec3 start = covey_vec3_sub(covey_pose_position(a->before), covey_pose_position(b->before));
-    if (a->arrived != b->arrived || !(a->moves || b->moves))
+    if (is_unwarned(referee, a, b) || is_unwarned(referee, b, a) || !(a->moves || b->moves))
         return false;
-    double allowed = a->arrived ? separation : fmin(separation, covey_vec3_length(start));
+    double allowed = a->arrived == referee->steps ? separation : fmin(separation, covey_vec3_length(start));
     return covey_segment_point_distance(a->moves > 1 || b->moves > 1 ? end : start, end, (covey_vec3){0}) <
            allowed - TOLERANCE;
 }
 
 static void count_meetings(covey_referee *referee)
 {
-    double separation = referee->mission->plan.separation;
     COVEY_EACH (a, referee->players)
         for (const player *b = referee->players.items; b < a && a->seen && !a->removed; b++)
-            if (b->seen && !b->removed && meet(a, b, separation))
+            if (b->seen && !b->removed && meet(referee, a, b))
                 charge(referee, a, b);
 }
 
@@ -227,6 +248,7 @@ static void credit_changes(covey_referee *referee, const covey_map *map)
 
 void covey_referee_step(covey_referee *referee, const covey_map *shared)
 {
+    referee->steps++;
     covey_map_begin(referee->seen, covey_map_version(referee->seen) + 1);
     COVEY_EACH (p, referee->players)
         follow(referee, p);

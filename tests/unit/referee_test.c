@@ -1,6 +1,7 @@
 #include "base/random.h"
 #include "host/referee.h"
 #include "map/clearance.h"
+#include "plan/space.h"
 #include "support/check.h"
 #include "support/tiny.h"
 
@@ -161,7 +162,64 @@ START_TEST(the_score_is_the_same_whichever_reports_are_spared)
 }
 END_TEST
 
+START_TEST(a_newcomer_is_excused_only_from_a_grant_that_came_before_it)
+{
+    const covey_pose toward[] = {{0.8, 1.5}};
+    for (uint64_t warned = 0; warned <= 1; warned++) {
+        match m;
+        begin(&m, (covey_pose){0.5, 1.5});
+        if (!warned)
+            grant(&m, 0, toward, 1);
+        join(&m, 1, (covey_pose){1, 1.5});
+        step(&m);
+        if (warned)
+            grant(&m, 0, toward, 1);
+        observe(&m, 0, toward[0]);
+        expect(&m, warned, 0.3);
+    }
+}
+END_TEST
+
+START_TEST(a_robot_inside_a_stretch_may_leave_it_but_not_slide_along_it)
+{
+    const covey_capsule stretch = {{0, 0}, {1, 0}, 0.3};
+    const covey_vec3 inside = {0.5, 0.1};
+    ck_assert(covey_capsules_allow(&stretch, 1, inside, (covey_vec3){0.5, 0.4}));
+    ck_assert(!covey_capsules_allow(&stretch, 1, inside, (covey_vec3){0.8, 0.1}));
+    ck_assert(!covey_capsules_allow(&stretch, 1, inside, (covey_vec3){0.2, 0.15}));
+    ck_assert(covey_capsules_allow(&stretch, 1, (covey_vec3){0.5, 0.4}, (covey_vec3){0.8, 0.4}));
+}
+END_TEST
+
+static size_t dawdle(void *context, double now, size_t robot, bool upward, double delays[2])
+{
+    (void)now, (void)robot;
+    delays[0] = upward ? covey_random_between(context, 0, 0.3) : 0.001;
+    return 1;
+}
+
+START_TEST(robots_that_join_one_by_one_never_close_in)
+{
+    for (int seed = 0; seed < 600; seed++) {
+        covey_error error;
+        covey_random random = {(uint64_t)seed};
+        covey_mission mission = covey_tiny_mission("--clock real-time --robots 1 --max-steps 12 --seed %d", seed);
+        covey_team *team = covey_tiny_team(&mission);
+        covey_team_set_network(team, dawdle, &random);
+        for (int joined = 1; joined < 4; joined++) {
+            covey_team_run(team, covey_random_between(&random, 0, 0.5));
+            ck_assert_ok(covey_team_add_robot(team, COVEY_AGENT_SEARCHES, &error));
+        }
+        ck_assert(covey_team_run(team, 100));
+        ck_assert_msg(covey_team_figure(team, "collisions") == 0, "seed %d", seed);
+        covey_team_destroy(team);
+    }
+}
+END_TEST
+
 COVEY_TESTS(a_robot_that_reports_only_its_arrival_went_round_the_wall, a_robot_that_stops_short_went_only_so_far,
             a_robot_that_left_its_grant_went_straight, a_grant_through_a_wall_is_charged_though_no_report_shows_it,
             a_robot_that_starts_again_has_no_grant, a_teammate_is_met_only_on_the_way_that_was_taken,
-            the_score_is_the_same_whichever_reports_are_spared)
+            the_score_is_the_same_whichever_reports_are_spared,
+            a_newcomer_is_excused_only_from_a_grant_that_came_before_it,
+            a_robot_inside_a_stretch_may_leave_it_but_not_slide_along_it, robots_that_join_one_by_one_never_close_in)
