@@ -37,6 +37,12 @@ typedef struct {
     COVEY_ARRAY(node_value) nodes;
 } value_table;
 
+typedef struct {
+    covey_vec3 centre;
+    double radius;
+    bool blocked;
+} lost_cause;
+
 struct covey_goals {
     covey_roadmap *roadmap;
     const covey_map *map;
@@ -45,7 +51,7 @@ struct covey_goals {
     covey_evaluator *evaluator;
     covey_claims *no_claims;
     COVEY_ARRAY(value_table) tables;
-    COVEY_ARRAY(covey_capsule) given_up;
+    COVEY_ARRAY(lost_cause) given_up;
     covey_frontiers *frontiers;
     uint64_t frontiers_digest;
 };
@@ -143,16 +149,25 @@ static int refresh(covey_goals *goals, const covey_rig *rig, covey_vec3 position
     return headings;
 }
 
-void covey_goals_give_up(covey_goals *goals, const covey_goal *goal, double radius)
+void covey_goals_give_up(covey_goals *goals, const covey_goal *goal, double radius, bool blocked)
 {
-    covey_vec3 position = covey_pose_position(goal->pose);
-    COVEY_PUSH(goals->given_up, (covey_capsule){position, position, radius + 1e-3});
+    COVEY_PUSH(goals->given_up, (lost_cause){covey_pose_position(goal->pose), radius + 1e-3, blocked});
+}
+
+bool covey_goals_unblock(covey_goals *goals)
+{
+    size_t kept = 0, before = goals->given_up.count;
+    COVEY_EACH (place, goals->given_up)
+        if (!place->blocked)
+            goals->given_up.items[kept++] = *place;
+    goals->given_up.count = kept;
+    return kept < before;
 }
 
 static bool is_given_up(const covey_goals *goals, covey_vec3 position)
 {
     COVEY_EACH (place, goals->given_up)
-        if (covey_vec3_distance(position, place->from) <= place->radius)
+        if (covey_vec3_distance(position, place->centre) <= place->radius)
             return true;
     return false;
 }

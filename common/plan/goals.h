@@ -48,8 +48,10 @@ covey_goal covey_goals_pick(covey_goals *goals, const covey_goal_query *query);
 /* Whether the goal is still worth about what it was picked for. */
 bool covey_goals_holds(covey_goals *goals, const covey_rig *rig, const covey_goal *goal);
 
-/* Rules out the goal's node and those within `radius` of it, for good. */
-void covey_goals_give_up(covey_goals *goals, const covey_goal *goal, double radius);
+/* Rules out the goal's node and those within `radius` of it: for good, unless a teammate may have `blocked` the way. */
+void covey_goals_give_up(covey_goals *goals, const covey_goal *goal, double radius, bool blocked);
+/* Takes back those that were blocked, and returns whether there were any. */
+bool covey_goals_unblock(covey_goals *goals);
 
 /* The steps over which a goal's value is earned: the travel, and the time spent about the goal itself. */
 double covey_goals_steps(const covey_goals *goals, const covey_rig *rig, double cost);

@@ -90,6 +90,11 @@ void covey_guide_reset(covey_guide *guide, const covey_region *regions, size_t c
     guide->generation++;
 }
 
+void covey_guide_unblock(covey_guide *guide)
+{
+    guide->generation += covey_goals_unblock(guide->goals);
+}
+
 static covey_vec3 point_of(const covey_path *path, size_t index)
 {
     return covey_pose_position(path->items[index]);
@@ -261,7 +266,8 @@ static bool review(covey_guide *guide, covey_course *course, const covey_travell
     bool beside = course->goal.cost < 2 * guide->plan->step && course->stalled > 2 * IMPATIENT;
     if (has_arrived(course, robot) || beside || robot->failed || course->stalled >= EXASPERATED ||
         course->wavers > MOST_WAVERS) {
-        covey_goals_give_up(guide->goals, &course->goal, robot->learned && !robot->failed ? 0 : 2 * guide->plan->step);
+        covey_goals_give_up(guide->goals, &course->goal, robot->learned && !robot->failed ? 0 : 2 * guide->plan->step,
+                            robot->avoid_count > 0 && !has_arrived(course, robot));
         course->stalled = course->wavers = 0;
         course->advanced |= beside || has_arrived(course, robot); /* one place fewer to try: that is not stuck */
         return course->has_goal = false;

@@ -68,6 +68,9 @@ size_t covey_guide_bytes(const covey_guide *guide);
 void covey_guide_update(covey_guide *guide);
 /* Call when the zones or regions change, or when known cells may have become unknown. */
 void covey_guide_reset(covey_guide *guide, const covey_region *regions, size_t count);
+/* Call when a robot that had stood out of action moves on or is taken away. Goals that were given up with a teammate
+ * near are tried again. */
+void covey_guide_unblock(covey_guide *guide);
 
 /* Brings the course and its guidance up to date. Call once an epoch. */
 void covey_guide_steer(covey_guide *guide, covey_course *course, const covey_traveller *robot);

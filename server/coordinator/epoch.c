@@ -24,6 +24,14 @@ static void take_stock(covey_robot *robot)
     covey_path_assign(&robot->stretch, (covey_action){&robot->body.pose, 1});
 }
 
+/* Whether the robot has ceased to be a fixed obstacle since the last seal. */
+static bool gives_way(covey_robot *robot)
+{
+    bool was_inert = robot->inert;
+    robot->inert = robot->stretch.count && robot->presence != ROBOT_REMOVED && !covey_robot_is_active(robot);
+    return was_inert && !robot->inert;
+}
+
 void covey_epoch_seal(covey_coordinator *c)
 {
     bool redrawn = covey_atlas_seal(c->atlas);
@@ -40,6 +48,8 @@ void covey_epoch_seal(covey_coordinator *c)
     bool learned = false;
     COVEY_EACH (robot, c->robots) {
         take_stock(*robot);
+        if (gives_way(*robot))
+            covey_guide_unblock(c->guide);
         (*robot)->turn.state = TURN_NONE;
         learned |= (*robot)->body.learned;
     }

@@ -66,6 +66,7 @@ typedef struct {
     covey_subscription subscription; /* a map request that waits for the next version */
     covey_presence presence;
     bool stalled; /* lockstep has stopped waiting for it, until it answers something */
+    bool inert;   /* at the last seal it was an obstacle that took no turns */
     double heard, round_trip;
 
     uint64_t received; /* the last observation accepted */

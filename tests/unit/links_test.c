@@ -257,6 +257,36 @@ START_TEST(a_lost_robot_stays_an_obstacle_while_its_claims_expire)
 }
 END_TEST
 
+/* The first robot starts in the only door, and is cut off there until the given step. Robots move only toward goals,
+ * so none finds the far room by chance. Returns the mission's steps. */
+static int block_the_door(const char *clock, int until, const char *outcome)
+{
+    covey_mission mission = covey_tiny_mission(
+        "--start 2.05,1.6 --robots 2 --separation 0.8 --strategy frontier --until 0.9 --clock %s", clock);
+    covey_team *team = covey_tiny_team(&mission);
+    outage o = {0};
+    covey_team_set_network(team, cut_first, &o);
+    covey_team_run_steps(team, 1);
+    o.cut = true;
+    covey_team_run_steps(team, until);
+    o.cut = false;
+    covey_team_order(team, (covey_order){.verb = COVEY_PAUSE}); /* or the mission would end before it has dialled */
+    covey_team_run(team, 5 * LEASE);
+    covey_team_order(team, (covey_order){.verb = COVEY_RESUME});
+    ck_assert(covey_team_run(team, LONG_ENOUGH));
+    ck_assert_str_eq(covey_team_outcome(team), outcome);
+    int steps = (int)covey_team_figure(team, "steps");
+    covey_team_destroy(team);
+    return steps;
+}
+
+START_TEST(what_lay_behind_a_lost_robot_is_explored_once_it_is_back)
+{
+    for (size_t i = 0; i < COVEY_COUNT(clocks); i++)
+        block_the_door(clocks[i], block_the_door(clocks[i], 100000, "explored") - 8, "target");
+}
+END_TEST
+
 START_TEST(a_backlog_larger_than_an_epoch_takes_does_not_block_lockstep)
 {
     covey_mission mission = covey_tiny_mission("--robots 1");
@@ -372,6 +402,7 @@ END_TEST
 COVEY_TESTS(the_first_round_opens_on_the_clock_as_it_stands_after_steering, a_stale_grant_is_never_followed,
             a_cut_off_robot_holds_or_retraces_its_grant, an_old_welcome_does_not_renumber_but_an_old_store_does,
             a_spool_outlives_its_robot_and_serves_no_other, a_lost_robot_stays_an_obstacle_while_its_claims_expire,
+            what_lay_behind_a_lost_robot_is_explored_once_it_is_back,
             a_backlog_larger_than_an_epoch_takes_does_not_block_lockstep,
             a_partition_of_many_epochs_does_not_end_the_mission, a_mission_with_a_radio_range_ends_under_each_policy,
             a_lone_explorer_keeps_out_of_zones)
