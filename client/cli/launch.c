@@ -171,9 +171,7 @@ static covey_status start(mission_run *r)
         r->signals[i].data = r;
         uv_signal_start(&r->signals[i], on_signal, numbers[i]);
     }
-    size_t size = sizeof r->program;
-    if (uv_exepath(r->program, &size) != 0)
-        return covey_fail(r->error, "cannot tell where this program is, and so cannot find coveyd");
+    COVEY_TRY(covey_own_path(r->program, r->error));
     char *daemon = covey_path_beside(r->program, "coveyd");
     const char *words[] = {daemon,           r->launch->settings_file,
                            "--listen",       "tcp://127.0.0.1:0",

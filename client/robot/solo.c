@@ -58,17 +58,11 @@ void covey_solo_destroy(covey_solo *solo)
     free(solo);
 }
 
-static uint64_t known_cells(const covey_solo *solo)
-{
-    covey_census census = covey_map_count(solo->map);
-    return census.free + census.occupied;
-}
-
 void covey_solo_observe(covey_solo *solo, const covey_observation *observation, bool failed)
 {
     const covey_rig *rig = &solo->searcher->rig;
     covey_transform pose = covey_transform_compose(solo->round.correction, observation->pose);
-    uint64_t before = known_cells(solo);
+    uint64_t before = covey_map_known(solo->map);
     covey_map_begin(solo->map, covey_map_version(solo->map) + 1);
     COVEY_EACH (reading, observation->readings) {
         const covey_sensor *sensor = reading->sensor < rig->count ? &rig->sensors[reading->sensor] : NULL;
@@ -78,7 +72,7 @@ void covey_solo_observe(covey_solo *solo, const covey_observation *observation, 
                             0);
     }
     covey_guide_update(solo->guide);
-    solo->learned |= known_cells(solo) > before;
+    solo->learned |= covey_map_known(solo->map) > before;
     solo->failed |= failed;
 }
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "trial/quote.h"
+#include "base/quote.h"
 
 /* In pixels, from the top left. */
 enum {

@@ -7,8 +7,8 @@
 
 #include "base/file.h"
 #include "base/index.h"
+#include "base/random.h"
 #include "base/text.h"
-#include "trial/quote.h"
 #include "trial/rehearsal.h"
 
 enum {

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/quote.h"
 #include "trial/plots.h"
-#include "trial/quote.h"
 
 enum {
     MOST_MAPS = 40, /* about 150 kB each */

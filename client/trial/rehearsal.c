@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/random.h"
 #include "formats/map_file.h"
 #include "sim/stage.h"
-#include "trial/quote.h"
 
 /* The keys on which a stage depends. */
 static const char *const staging[] = {"mission",     "world",  "unknown", "resolution", "bounds", "sensor",

@@ -10,8 +10,8 @@
 
 #include "base/file.h"
 #include "base/log.h"
+#include "base/quote.h"
 #include "base/text.h"
-#include "trial/quote.h"
 
 enum {
     MOST_TASKS = 1000, /* Slurm's MaxArraySize is 1001 unless a site says otherwise */

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/random.h"
 #include "base/text.h"
-#include "trial/quote.h"
 
 #define COMPLETE 0.9 /* Corah and Michael's threshold */
 #define MOST_CURVE_BYTES (256 * COVEY_MIB)
@@ -22,14 +22,9 @@ static size_t intern_name(covey_labels *labels, const char *name)
     return intern(labels, covey_hash_text(0, name), name);
 }
 
-static bool is_among(const char *name, const char *const *names)
-{
-    return covey_text_choose("key", name, names, NULL) >= 0;
-}
-
 static bool makes_variants(const covey_table *table, size_t key)
 {
-    if (is_among(table->keys.items[key]->name, (const char *[]){"world", "robots", "seed", NULL}))
+    if (covey_text_among(table->keys.items[key]->name, (const char *[]){"world", "robots", "seed", NULL}))
         return false;
     COVEY_EACH (row, table->rows)
         if (strcmp(row->settings[key].data, table->rows.items[0].settings[key].data) != 0)
@@ -41,7 +36,7 @@ static void describe(covey_buffer *label, const char *key, const char *value)
 {
     static const char *const plain[] = {"planner", "objective", "strategy", "actions", "sensor", NULL};
     covey_buffer_printf(label, "%s", label->size ? ", " : "");
-    if (is_among(key, plain))
+    if (covey_text_among(key, plain))
         covey_buffer_printf(label, "%s", value);
     else if (strcmp(key, "rounds") == 0)
         covey_buffer_printf(label, "%s round%s", value, strcmp(value, "1") == 0 ? "" : "s");

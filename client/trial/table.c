@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "trial/quote.h"
+#include "base/quote.h"
 
 static const char *const usual_keys[] = {"world", "robots", "preset", "planner", "rounds", "objective", "seed"};
 

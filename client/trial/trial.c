@@ -4,9 +4,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/log.h"
 #include "base/pool.h"
-#include "trial/quote.h"
 
 enum {
     BAR_WIDTH = 30,

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -125,4 +126,10 @@ bool covey_path_same_file(const char *a, const char *b)
     struct stat first, second;
     return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
+}
+
+char *covey_path_absolute(const char *path)
+{
+    char folder[PATH_MAX];
+    return path[0] != '/' && getcwd(folder, sizeof folder) ? covey_format("%s/%s", folder, path) : covey_strdup(path);
 }

@@ -28,3 +28,6 @@ char *covey_path_beside(const char *path, const char *name);
 
 /* Whether both paths lead to one existing file. Either may be NULL. */
 bool covey_path_same_file(const char *a, const char *b);
+
+/* The same path from any working folder. It need not exist. The caller frees the result. */
+char *covey_path_absolute(const char *path);

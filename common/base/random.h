@@ -18,6 +18,8 @@ static inline uint64_t covey_hash(uint64_t a, uint64_t b)
     return covey_mix(covey_mix(a) ^ b);
 }
 
+uint64_t covey_hash_text(uint64_t hash, const char *text);
+
 /* Any value is a seed: `covey_random random = {covey_hash(seed, robot)}`. */
 typedef struct {
     uint64_t state;

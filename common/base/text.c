@@ -164,3 +164,10 @@ int covey_text_choose(const char *what, const char *word, const char *const *nam
     covey_buffer_release(&list);
     return -1;
 }
+
+bool covey_text_among(const char *word, const char *const *names)
+{
+    while (*names && !covey_text_same_name(word, *names))
+        names++;
+    return *names;
+}

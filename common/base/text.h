@@ -26,3 +26,4 @@ bool covey_text_same_name(const char *a, const char *b);
 /* The position of `word` among `names`, a list that ends in NULL, by covey_text_same_name.
  * Otherwise -1, and an error such as: unknown sensor "dept"; did you mean "depth"? */
 int covey_text_choose(const char *what, const char *word, const char *const *names, covey_error *error);
+bool covey_text_among(const char *word, const char *const *names);

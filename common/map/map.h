@@ -105,6 +105,12 @@ uint64_t covey_map_digest_blocks(const covey_map *map, covey_span blocks);
 covey_census covey_map_count(const covey_map *map);
 covey_census covey_map_census(const covey_map *map);
 
+static inline uint64_t covey_map_known(const covey_map *map)
+{
+    covey_census count = covey_map_count(map);
+    return count.free + count.occupied;
+}
+
 /* Reads neighbouring cells without looking their block up each time: `covey_reader reader = covey_map_reader(map)`.
  * It is stale once the map gains or drops a block. */
 typedef struct {

@@ -2,22 +2,16 @@
 
 #include <string.h>
 
-static uint64_t known_cells(const covey_map *map)
-{
-    covey_census census = covey_map_count(map);
-    return census.free + census.occupied;
-}
-
 bool covey_sketch_draw(const covey_sketch *sketch, covey_integrator *integrator, covey_map *map)
 {
     covey_integrate_sphere(map, sketch->pose.position, sketch->free_radius);
-    uint64_t before = known_cells(map);
+    uint64_t before = covey_map_known(map);
     for (size_t i = 0; i < sketch->reading_count; i++) {
         const covey_sensor *sensor = &sketch->rig->sensors[sketch->readings[i].sensor];
         covey_integrate(integrator, map, sensor, covey_sensor_place(sensor, sketch->pose), &sketch->readings[i].scan,
                         sketch->teammates, sketch->teammate_count);
     }
-    return known_cells(map) > before;
+    return covey_map_known(map) > before;
 }
 
 bool covey_sketch_expose(const covey_sketch *sketch, covey_heat *heat, const covey_index *blocks)

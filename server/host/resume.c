@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/text.h"
 #include "store/journal.h"
 
 /* These bear only on what happens next. Every other setting, also one added later, is fixed for the mission's life. */
@@ -12,13 +13,6 @@ static const char *const changeable[] = {"out",        "store",      "robots",  
                                          "lease",      "patience",   "quorum",         "threads",     "spread",
                                          "sensor",     "cut-off",    "samples",        "radio-range", "discount",
                                          "max-robots", "map-memory", "search-samples", "candidates",  NULL};
-
-static bool is_among(const char *name, const char *const *names)
-{
-    while (*names && strcmp(*names, name) != 0)
-        names++;
-    return *names;
-}
 
 static covey_status parse(const char *text, covey_mission *mission, covey_error *error)
 {
@@ -57,9 +51,9 @@ static covey_status check_setting(const covey_option *option, const void *given,
     covey_option_format(option, given, &now);
     covey_option_format(option, stored, &then);
     bool same = strcmp(now.data, then.data) == 0;
-    *extended |= !same && is_among(option->name, limits);
+    *extended |= !same && covey_text_among(option->name, limits);
     covey_status status =
-        same || is_among(option->name, limits) || is_among(option->name, changeable)
+        same || covey_text_among(option->name, limits) || covey_text_among(option->name, changeable)
             ? COVEY_OK
             : covey_reject(
                   error,

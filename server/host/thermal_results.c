@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "base/file.h"
+#include "base/quote.h"
 #include "coordinator/hot_spots.h"
 #include "formats/pcd.h"
 #include "sim/picture.h"
@@ -45,16 +45,6 @@ covey_status covey_thermal_save_picture(const covey_heat *heat, const char *path
     return status;
 }
 
-/* A name is its robot's to choose, so it must stay one field, and not be taken for a spreadsheet's formula. */
-static void add_name(covey_buffer *text, const char *name)
-{
-    const char *quote = strpbrk(name, ",\"\r\n") ? "\"" : "";
-    covey_buffer_printf(text, "%s%s", quote, strspn(name, "=+-@\t\r") ? "'" : "");
-    for (; *name; name++)
-        covey_buffer_printf(text, *name == '"' ? "\"%c" : "%c", *name);
-    covey_buffer_printf(text, "%s", quote);
-}
-
 covey_status covey_thermal_save_hot_spots(const covey_heat *heat, const char *path, covey_error *error)
 {
     covey_arena arena = {0};
@@ -66,7 +56,7 @@ covey_status covey_thermal_save_hot_spots(const covey_heat *heat, const char *pa
         covey_buffer_printf(&text, "%.3f,%.3f,%.3f,%.2f,%.1f,%.2f,%s,%" PRIu64 ",", spot->position.x, spot->position.y,
                             spot->position.z, spot->size, spot->temperature - COVEY_ZERO_CELSIUS, spot->deviation,
                             covey_thermal_kind(spot->temperature, spot->size), spot->epoch - 1);
-        add_name(&text, spot->robot);
+        covey_quote_csv(&text, spot->robot);
         covey_buffer_append(&text, "\n", 1);
     }
     covey_arena_release(&arena);

@@ -20,7 +20,7 @@ foreach(source IN LISTS sources)
   set_tests_properties(${name} PROPERTIES LABELS fuzz TIMEOUT 600)
 endforeach()
 
-foreach(part grid quote rehearsal)
+foreach(part grid rehearsal)
   target_sources(grid_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/client/trial/${part}.c)
 endforeach()
 if(TARGET covey_ros2)

@@ -161,7 +161,7 @@ START_TEST(hot_spots_tell_a_body_from_the_heater_beside_it)
     bench b = open_bench(COVEY_EXACT_SENSOR);
     read_patch(&b, (covey_span){{10, 30, 0}, {10, 59, 19}}, COVEY_ROOM_TEMPERATURE, (covey_finder){1, "a"});
     read_patch(&b, (covey_span){{10, 4, 0}, {10, 9, 3}}, COVEY_ZERO_CELSIUS + 60, (covey_finder){2, "=1,\"x\""});
-    read_patch(&b, (covey_span){{10, 0, 0}, {10, 3, 7}}, BODY, (covey_finder){5, "b"});
+    read_patch(&b, (covey_span){{10, 0, 0}, {10, 3, 7}}, BODY, (covey_finder){5, "b;=2"});
     read_patch(&b, (covey_span){{10, 0, 10}, {10, 3, 15}}, BODY, (covey_finder){7, "c"});
     read_patch(&b, (covey_span){{10, 20, 0}, {10, 20, 0}}, BODY, (covey_finder){8, "a"});
     covey_error error;
@@ -169,7 +169,7 @@ START_TEST(hot_spots_tell_a_body_from_the_heater_beside_it)
     ck_assert_ok(covey_thermal_save_hot_spots(b.heat, "hotspots.csv", &error));
     ck_assert_ok(covey_file_read("hotspots.csv", COVEY_MIB, &text, &error));
     ck_assert_str_eq(text.data, "x,y,z,size,temperature_c,deviation,kind,step,robot\n"
-                                "1.050,0.200,0.800,1.60,36.0,1.00,body,4,b\n"
+                                "1.050,0.200,0.800,1.60,36.0,1.00,body,4,\"b;=2\"\n"
                                 "1.050,0.700,0.200,0.60,60.0,1.00,other,1,\"'=1,\"\"x\"\"\"\n");
     covey_buffer_release(&text);
     close_bench(&b);

@@ -12,8 +12,9 @@ export const VERTEX_BYTES = 8;
 export const SECTION = 6;
 /** Every other cell of a block solid gives the most. */
 export const MOST_FACES = 3 * 17 * 16 * 16;
+/** The cells along a block's edge. */
+export const WIDTH = 16;
 
-const WIDTH = 16;
 const PADDED = WIDTH + 2;
 const STRIDES = [1, PADDED, PADDED * PADDED];
 const OUTSIDE = 3;

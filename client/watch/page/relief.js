@@ -1,14 +1,13 @@
 // The map in 3D, by WebGL 2. Each block has a mesh, made again only when it, a neighbour or the cut through it changes.
 
 import {sharpen} from "./dom.js";
-import {MOST_FACES, Mesher, SECTION, VERTEX_BYTES, neighbourhood} from "./mesh.js";
+import {MOST_FACES, Mesher, SECTION, VERTEX_BYTES, WIDTH, neighbourhood} from "./mesh.js";
 import {CLAY, FLOOR, INK} from "./palette.js";
 
 /** @typedef {import("./map.js").Block} Block */
 /** @typedef {import("./map.js").CellMap} CellMap */
 /** @typedef {{array: ?WebGLVertexArrayObject, buffer: ?WebGLBuffer, faces: number, cut: number}} Mesh */
 
-const WIDTH = 16;
 const LEAST_MESHING_MS = 25;
 const MOST_MESHING_MS = 400;
 

@@ -1,11 +1,9 @@
-#include "trial/quote.h"
+#include "base/quote.h"
 
-#include <limits.h>
+#include <stdint.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/options.h"
-#include "base/random.h"
 #include "base/text.h"
 
 #define ALPHANUMERIC "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"
@@ -58,18 +56,4 @@ void covey_quote_base64(covey_buffer *out, const void *bytes, size_t size)
         for (size_t i = 0; i <= count; i++)
             digits[i] = (ALPHANUMERIC "+/")[group >> (18 - 6 * i) & 63];
     }
-}
-
-uint64_t covey_hash_text(uint64_t hash, const char *text)
-{
-    do
-        hash = covey_hash(hash, (unsigned char)*text);
-    while (*text++);
-    return hash;
-}
-
-char *covey_path_absolute(const char *path)
-{
-    char folder[PATH_MAX];
-    return path[0] != '/' && getcwd(folder, sizeof folder) ? covey_format("%s/%s", folder, path) : covey_strdup(path);
 }
