@@ -47,7 +47,8 @@ class MixedTeam(service.Case):
 
         self.assertEqual(self.server.process.wait(3 * service.PATIENCE), 0, self.server.said())
         summary = json.loads((self.folder / "out/summary.json").read_text())
-        self.assertEqual([summary[key] for key in ["outcome", "robots", "collisions"]], ["target", 4, 0], self.server.said())
+        self.assertEqual([summary[key] for key in ["outcome", "robots", "collisions"]], ["target", 4, 0],
+                         self.server.said())
         for program in [example, bridge]:
             self.assertEqual((program.wait(), "target" in program.said()), (0, True), program.said())
         python.join(service.PATIENCE)
