@@ -27,9 +27,8 @@ typedef struct {
     covey_pose before, pose;
     size_t moves;      /* in the last step */
     uint64_t arrived;  /* the step in which it was first seen */
-    uint64_t granted;  /* the step after which it was last given a grant, */
+    uint64_t granted;  /* the step after which it was last given a grant, which is that grant's epoch, */
     uint64_t finished; /* and the step that brought its report on that; UINT64_MAX until then */
-    uint64_t awaited;  /* the epoch of that grant, until then */
     bool start_unknown;
     covey_transform origin; /* of its odometry, in the world */
     COVEY_ARRAY(fix) fixes; /* kept only with SLAM */
@@ -98,13 +97,12 @@ static void add_sighting(const covey_referee *referee, player *p, const covey_ob
     for (size_t i = 0; i < corners.count; i++)
         COVEY_PUSH(p->sightings, (sighting){covey_transform_from_pose(corners.poses[i])});
     COVEY_PUSH(p->sightings, (sighting){truth, fmin(o->free_radius, covey_mission_free_radius(referee->mission))});
-    if (o->done >= p->awaited)
+    if (o->done >= p->granted)
         p->finished = COVEY_MIN(p->finished, referee->steps + 1);
 }
 
 static void add_grant(const covey_referee *referee, player *p, const covey_grant *grant)
 {
-    p->awaited = grant->epoch;
     p->granted = referee->steps;
     p->finished = UINT64_MAX;
     if (!referee->mission->slam) /* with SLAM, it is not in the true frame */
