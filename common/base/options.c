@@ -42,7 +42,7 @@ size_t covey_option_numbers(const char *text, double *numbers, size_t most)
 static covey_status set_switch(bool *field, const char *text, covey_error *error)
 {
     static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1", NULL};
-    int choice = covey_text_choose("value", text, words, NULL);
+    int choice = covey_text_find(text, words);
     if (choice < 0)
         return covey_reject(error, "\"%.80s\" is neither true nor false", text);
     *field = choice % 2;

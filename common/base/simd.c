@@ -20,7 +20,7 @@ static covey_simd supported(void)
 covey_simd covey_simd_best(void)
 {
     const char *setting = getenv("COVEY_SIMD");
-    int asked = setting ? covey_text_choose("level", setting, names, NULL) : -1;
+    int asked = setting ? covey_text_find(setting, names) : -1;
     covey_simd best = supported();
     return asked >= 0 && asked < (int)best ? (covey_simd)asked : best;
 }

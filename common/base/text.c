@@ -139,11 +139,19 @@ static size_t edits_between(const char *a, const char *b)
     return row[length];
 }
 
-int covey_text_choose(const char *what, const char *word, const char *const *names, covey_error *error)
+int covey_text_find(const char *word, const char *const *names)
 {
     for (int i = 0; names[i]; i++)
         if (covey_text_same_name(word, names[i]))
             return i;
+    return -1;
+}
+
+int covey_text_choose(const char *what, const char *word, const char *const *names, covey_error *error)
+{
+    int found = covey_text_find(word, names);
+    if (found >= 0)
+        return found;
     const char *nearest = NULL;
     size_t least = SIZE_MAX, count = 0;
     covey_buffer list = {0};
@@ -163,11 +171,4 @@ int covey_text_choose(const char *what, const char *word, const char *const *nam
         covey_error_set(error, "unknown %s \"%.80s\"; choose from %s", what, word, list.data);
     covey_buffer_release(&list);
     return -1;
-}
-
-bool covey_text_among(const char *word, const char *const *names)
-{
-    while (*names && !covey_text_same_name(word, *names))
-        names++;
-    return *names;
 }

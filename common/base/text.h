@@ -23,7 +23,13 @@ bool covey_text_number(const char *text, double *value);
 /* Whether two names are the same, but for letter case and '_' in place of '-'. */
 bool covey_text_same_name(const char *a, const char *b);
 
-/* The position of `word` among `names`, a list that ends in NULL, by covey_text_same_name.
- * Otherwise -1, and an error such as: unknown sensor "dept"; did you mean "depth"? */
+/* The position of `word` among `names`, a list that ends in NULL, by covey_text_same_name; otherwise -1. */
+int covey_text_find(const char *word, const char *const *names);
+
+static inline bool covey_text_among(const char *word, const char *const *names)
+{
+    return covey_text_find(word, names) >= 0;
+}
+
+/* As covey_text_find, but -1 comes with an error such as: unknown sensor "dept"; did you mean "depth"? */
 int covey_text_choose(const char *what, const char *word, const char *const *names, covey_error *error);
-bool covey_text_among(const char *word, const char *const *names);

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "base/text.h"
 #include "formats/mission.h"
 #include "formats/yaml.h"
 

@@ -80,7 +80,7 @@ static char *next_line(reader *pcd)
 static covey_status read_header_line(reader *pcd, char *text)
 {
     const char *first = covey_text_word(&text, BLANKS);
-    int key = covey_text_same_name(first, "COLUMNS") ? FIELDS : covey_text_choose("keyword", first, keywords, NULL);
+    int key = covey_text_same_name(first, "COLUMNS") ? FIELDS : covey_text_find(first, keywords);
     if (key < 0)
         return covey_reject(pcd->error, "not a line of a PCD header, which runs from VERSION or FIELDS to DATA");
     header_line *line = &pcd->header[key];
@@ -166,7 +166,7 @@ static covey_status want_fields(reader *pcd, const char *const *names)
 {
     pcd->place = pcd->header[FIELDS].line;
     for (; names && *names; names++) {
-        int index = covey_text_choose("field", *names, pcd->header[FIELDS].words, NULL);
+        int index = covey_text_find(*names, pcd->header[FIELDS].words);
         if (index < 0 || !pcd->fields[index].count)
             return covey_reject(pcd->error, "the cloud has no field \"%s\"", *names);
         assert(pcd->wanted.count < COVEY_COUNT(pcd->row));

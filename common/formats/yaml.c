@@ -279,10 +279,9 @@ void covey_yaml_locate(const covey_yaml_node *node, covey_error *error)
 /* Whether the text, left bare, would be neither syntax, a number, a truth value nor null. */
 static bool safe_bare(const char *text)
 {
-    static const char *const reserved[] = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"};
-    for (size_t i = 0; i < COVEY_COUNT(reserved); i++)
-        if (covey_text_same_name(text, reserved[i]))
-            return false;
+    static const char *const reserved[] = {"y", "n", "yes", "no", "on", "off", "true", "false", "null", NULL};
+    if (covey_text_among(text, reserved))
+        return false;
     for (const char *at = text; *at; at++)
         if (!isascii(*at) || !(isalnum(*at) || strchr("_-./", *at)))
             return false;

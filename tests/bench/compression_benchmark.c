@@ -26,7 +26,7 @@ static void compare_levels(covey_bench *bench, const covey_world *world)
     covey_solo solo = covey_solo_defaults(world);
     solo.sensor = (covey_sensor_spec){
         .pattern = COVEY_LIDAR, .columns = 1081, .rows = 1, .width = 1.5 * M_PI, .range = 30, .mount.rotation.w = 1};
-    solo.objective.objective = covey_text_choose("objective", "approx-csqmi", covey_objective_names, NULL);
+    solo.objective.objective = covey_text_find("approx-csqmi", covey_objective_names);
     solo.plan.actions = COVEY_ACTIONS_ARCS;
     solo.plan.samples = LIBRARY;
     solo.seeds = 1;

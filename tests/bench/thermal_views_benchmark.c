@@ -32,7 +32,7 @@ static void score_tour(void *context)
 static double microseconds(tour *t, const char *objective, double ray_spacing)
 {
     covey_objective_settings settings = covey_objective_defaults();
-    settings.objective = covey_text_choose("objective", objective, covey_objective_names, NULL);
+    settings.objective = covey_text_find(objective, covey_objective_names);
     settings.ray_spacing = ray_spacing;
     t->evaluator = covey_evaluator_create(&settings, covey_simd_best());
     double seconds = covey_bench_time(score_tour, t);

@@ -65,7 +65,7 @@ static void score_views(void *context)
 static double microseconds_per_view(scene *s, const covey_map *map, const char *objective)
 {
     covey_objective_settings settings = covey_objective_defaults();
-    settings.objective = covey_text_choose("objective", objective, covey_objective_names, NULL);
+    settings.objective = covey_text_find(objective, covey_objective_names);
     s->map = map;
     s->evaluator = covey_evaluator_create(&settings, covey_simd_best());
     double spent = 1e6 * covey_bench_time(score_views, s) / VIEWS;

@@ -81,7 +81,7 @@ END_TEST
 static covey_evaluator *evaluator_for(covey_beam_method method)
 {
     covey_objective_settings settings = covey_objective_defaults();
-    settings.objective = covey_text_choose("objective", covey_beam_method_names[method], covey_objective_names, NULL);
+    settings.objective = covey_text_find(covey_beam_method_names[method], covey_objective_names);
     ck_assert_int_ge(settings.objective, 0);
     return covey_evaluator_create(&settings, covey_simd_best());
 }

@@ -120,7 +120,7 @@ static double gain(const covey_map *map, const char *objective, double yaw, int 
     covey_rig rig;
     covey_rig_init(&rig, specs, 2);
     covey_objective_settings settings = covey_objective_defaults();
-    settings.objective = covey_text_choose("objective", objective, covey_objective_names, NULL);
+    settings.objective = covey_text_find(objective, covey_objective_names);
     covey_evaluator *evaluator = covey_evaluator_create(&settings, covey_simd_best());
     covey_claims *claims = covey_claims_create(covey_simd_best());
     covey_action view = {&EYE, 1};
@@ -190,7 +190,7 @@ START_TEST(cached_views_and_goals_notice_a_reading)
     covey_rig_init(&rig, &(covey_sensor_spec){COVEY_CAMERA, COVEY_THERMAL, 1, 1, 0, 0, 0, 2, COVEY_IDENTITY}, 1);
     covey_objective_settings settings = covey_objective_defaults();
     ck_assert(!covey_objective_for_goals(&settings).survey);
-    settings.objective = covey_text_choose("objective", "cmi", covey_objective_names, NULL);
+    settings.objective = covey_text_find("cmi", covey_objective_names);
     covey_objective_settings for_goals = covey_objective_for_goals(&settings);
     covey_evaluator *cmi = covey_evaluator_create(&settings, covey_simd_best());
     covey_evaluator *goals = covey_evaluator_create(&for_goals, covey_simd_best());

@@ -59,7 +59,7 @@ static covey_batch *batch_for(beam_state *state, const covey_objective_settings 
     for (int i = 0; i < MOST_SCALES; i++)
         if (state->scales[i].resolution == resolution)
             return state->scales[i].batch;
-    int method = covey_text_choose("method", covey_objective_names[settings->objective], covey_beam_method_names, NULL);
+    int method = covey_text_find(covey_objective_names[settings->objective], covey_beam_method_names);
     method = method < 0 ? COVEY_BEAM_CSQMI : method;
     scale *oldest = &state->scales[state->scales_made++ % MOST_SCALES];
     covey_batch_destroy(oldest->batch);
